@@ -1,0 +1,3 @@
+from fab.cli import app
+
+app(prog_name="mechfab")

@@ -1,0 +1,109 @@
+"""Solve, build and check. The command line is a thin layer over these."""
+
+from __future__ import annotations
+
+import json
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+
+from fab.checks.report import CheckError, Report
+from fab.errors import DesignError
+from fab.families import Solution
+from fab.inputs.source import PathLike, Source, load
+from fab.output import staged
+from fab.progress import Progress, silent
+
+
+def _write_solution(solution: Solution, folder: Path) -> None:
+    record = {
+        "format": 1,
+        "kind": solution.design.kind,
+        **solution.figures(),
+        "notices": solution.notices,
+        "design": solution.design.model_dump(mode="json", exclude_none=True),
+    }
+    (folder / "solution.json").write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
+    motion = solution.motion()
+    table = np.column_stack(list(motion.values())).round(6) + 0.0
+    np.savetxt(folder / "motion.csv", table, "%.6f", ",", header=",".join(motion), comments="")
+
+
+def solve(
+    source: Source,
+    out: PathLike | None = None,
+    *,
+    width: float | None = None,
+    links: int | None = None,
+    tolerance: float | None = None,
+    outline: int | None = None,
+    pen_diameter: float | None = None,
+    pen_length: float | None = None,
+    printer: PathLike | None = None,
+) -> Solution:
+    """Solve a TOML design, an SVG drawing, or a design given as a dict.
+
+    The keywords override the design; their lengths are in mm. With `out`, solution.json and
+    motion.csv are written there. Raises InputError or DesignError.
+    """
+    options = {
+        "curve.width": width,
+        "curve.outline": outline,
+        "fit.links": links,
+        "fit.tolerance": tolerance,
+        "pen.diameter_mm": pen_diameter,
+        "pen.length_mm": pen_length,
+    }
+    loaded = load(source, options, printer)
+    solution = loaded.family.solve(loaded.design, loaded.folder, loaded.place)
+    if out is not None:
+        with staged(Path(out), holds_kit=False) as folder:
+            _write_solution(solution, folder)
+    return solution
+
+
+def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> Report:
+    """Make the kit for a solution, check it, and write it to `out` if it passes.
+
+    Raises CheckError, a DesignError, if it does not; `out` is then left as it was.
+    """
+    with staged(Path(out), holds_kit=True) as folder:
+        progress("Laying out", 0, 1)
+        from fab.checks.run import check_kit
+        from fab.kit import export, paperwork, pictures
+        from fab.kit.format import load_kit
+
+        _write_solution(solution, folder)
+        try:
+            assembly = solution.assembly()
+            progress("Laying out", 1, 1)
+            inputs = solution.motion()["input_deg"]
+            export.export(assembly, inputs, solution.design.print.scale, folder, progress)
+        except ValueError as error:  # how parts refuse their dimensions
+            raise DesignError(
+                f"The parts cannot be made: {error}. Try another size, or a larger printer."
+            ) from error
+        kit = load_kit(folder)
+        report = check_kit(kit, progress)
+        if not report.ok:
+            raise CheckError(report)
+        progress("Drawing pictures", 0, 1)
+        paperwork.write_paperwork(kit, solution.headline(), solution.notices, assembly.supplies)
+        pictures.write_pictures(kit, solution)
+        progress("Drawing pictures", 1, 1)
+    return report
+
+
+def check(kit: PathLike, *, progress: Progress = silent) -> Report:
+    """Check a kit from its files. Faults are reported; only an unreadable kit raises InputError."""
+    from fab.checks.run import check_kit
+    from fab.kit.format import load_kit
+
+    return check_kit(load_kit(Path(kit)), progress)
+
+
+def demo_solution() -> Solution:
+    """The bundled example: a leaf, 120 mm wide, with four links."""
+    with resources.as_file(resources.files("fab") / "demo.svg") as drawing:
+        return solve(drawing, width=120, links=4)

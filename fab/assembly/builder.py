@@ -1,0 +1,194 @@
+"""Collects an assembly piece by piece, with shorthand for bolts, bearings and split bars."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from fab.assembly.kinematics import Body, Joint, Tree, Vec
+from fab.assembly.model import Assembly, Contact, Item, Move, Part, Pen, Role, Step
+from parts import bought, sizes
+from parts.bars import Bar
+from parts.bolts import Bolt
+from parts.involute import Gear
+from parts.printer import Printer
+
+GROUND = "ground"
+REACH = 50.0
+"""How far a part, or a screw and its key, must be able to come in a straight line."""
+ABOVE: Vec = (0.0, 0.0, REACH)
+BELOW: Vec = (0.0, 0.0, -REACH)
+FLIPPED = np.diag([1.0, -1.0, -1.0, 1.0])
+"""Turns a part over about x."""
+UPRIGHT = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
+"""Stands up a part that prints on its side: its y becomes z."""
+
+_BEARING = Part(
+    "bearing-6801", bought.bearing, "steel", "6801ZZ ball bearing, 12 x 21 x 5 mm", printed=False
+)
+_NUT = Part("nut-m3", bought.nut, "steel", "M3 hex nut (ISO 4032)", printed=False)
+
+
+def at(x: float = 0.0, y: float = 0.0, z: float = 0.0, angle: float = 0.0) -> np.ndarray:
+    """A (4, 4) frame at a point, turned about z."""
+    c, s = math.cos(angle), math.sin(angle)
+    return np.array([[c, -s, 0, x], [s, c, 0, y], [0, 0, 1, z], [0, 0, 0, 1]])
+
+
+def towards(frame: np.ndarray, offset: Iterable[float]) -> Vec:
+    """An offset given in `frame`, in world axes."""
+    x, y, z = frame[:3, :3] @ list(offset)
+    return x, y, z
+
+
+def move(*items: str, way: Sequence[Vec] = ()) -> Move:
+    return Move(items=items, way_out=tuple(way))
+
+
+@dataclass(frozen=True)
+class Fastened:
+    """Placed bolts: the nuts, which travel in a part, and the moves that put the screws in."""
+
+    nuts: tuple[str, ...]
+    screws: tuple[Move, ...]
+
+    @property
+    def items(self) -> tuple[str, ...]:
+        return (*self.nuts, *(name for screw in self.screws for name in screw.items))
+
+
+@dataclass(frozen=True)
+class PlacedBar:
+    """`joining` adds each piece after the first to the one before it."""
+
+    first: str
+    joining: tuple[Move, ...]
+    parts: tuple[str, ...]
+
+
+class Builder:
+    def __init__(self, printer: Printer) -> None:
+        self.printer = printer
+        self.bodies = [Body(name=GROUND)]
+        self.parts: dict[str, Part] = {}
+        self.items: dict[str, Item] = {}
+        self.contacts: list[Contact] = []
+        self.steps: list[Step] = []
+        self.optional = False  # marks the items that are placed while it is set
+
+    def body(self, name: str, parent: str, frame: np.ndarray, slides: bool = False) -> str:
+        """A body that turns about, or slides along, the z axis of `frame`."""
+        kind = "slide" if slides else "turn"
+        joint = Joint.model_validate(
+            {"kind": kind, "point": tuple(frame[:3, 3]), "axis": tuple(frame[:3, 2])}
+        )
+        self.bodies.append(Body(name=name, parent=parent, joints=(joint,)))
+        return name
+
+    def place(self, part: Part, body: str, home: np.ndarray, name: str | None = None) -> str:
+        """Add a copy of `part`. It takes the part's name unless it is given its own."""
+        name = name or part.name
+        if name in self.items:
+            raise ValueError(f"two items are named {name!r}")
+        self.parts.setdefault(part.name, part)
+        self.items[name] = Item(name, part.name, body, home, self.optional)
+        return name
+
+    def bolts(
+        self, name: str, bolts: Sequence[Bolt], body: str, frame: np.ndarray, nuts: bool = True
+    ) -> Fastened:
+        placed_nuts, screws = [], []
+        for k, bolt in enumerate(bolts, 1):
+            suffix = f"-{k}" if len(bolts) > 1 else ""
+            text = f"M3 x {bolt.length:g} countersunk socket screw (ISO 10642)"
+            make = partial(bought.screw, bolt.length)
+            part = Part(f"screw-m3x{bolt.length:g}", make, "dark", text, printed=False)
+            head = frame @ bolt.frame(bolt.head_depth)
+            screw = self.place(part, body, head, f"{name}-screw{suffix}")
+            screws.append(move(screw, way=[towards(head, BELOW)]))
+            if nuts:
+                seat = frame @ bolt.frame(bolt.nut_depth)
+                placed_nuts.append(self.place(_NUT, body, seat, f"{name}-nut{suffix}"))
+        return Fastened(tuple(placed_nuts), tuple(screws))
+
+    def bearings(self, name: str, body: str, frame: np.ndarray, spindle: str) -> list[str]:
+        """The pair in a housing that starts at `frame`, with item `spindle` running in them."""
+        pair = [
+            self.place(_BEARING, body, frame @ at(z=z), f"{name}-bearing-{k}")
+            for k, z in enumerate((0, sizes.HOUSING - sizes.BEARING_WIDTH), 1)
+        ]
+        self.contacts += [Contact(a=bearing, b=spindle, kind="revolute") for bearing in pair]
+        return pair
+
+    def mesh(self, a: str, gear_a: Gear, b: str, gear_b: Gear) -> None:
+        """Item `a`'s gear must be on its part's z axis."""
+        self.contacts.append(
+            Contact(
+                a=a,
+                b=b,
+                kind="gear",
+                teeth=gear_a.teeth,
+                mate_teeth=gear_b.teeth,
+                module=gear_a.module,
+                axis=((0, 0, 0), (0, 0, 1)),
+            )
+        )
+
+    def bar(
+        self, name: str, bar: Bar, role: Role, text: str, body: str, frames: Sequence[np.ndarray]
+    ) -> list[PlacedBar]:
+        """Copies of a bar, split to fit the bed, one at each frame."""
+        laps = bar.laps(self.printer)
+        pieces = cache(partial(bar.pieces, laps, self.printer))
+        parts = [
+            Part(
+                f"{name}-{k + 1}" if laps else name,
+                partial(lambda k: pieces()[k], k),
+                role,
+                f"{text}, piece {k + 1} of {len(laps) + 1}" if laps else text,
+            )
+            for k in range(len(laps) + 1)
+        ]
+        copies = []
+        for letter, frame in zip("abcdefgh", frames, strict=False):
+            tag = letter if len(frames) > 1 else ""
+            items = [self.place(part, body, frame, part.name + tag) for part in parts]
+            joining = []
+            for lap, item in zip(laps, items[1:], strict=True):
+                joint = self.bolts(item, lap.bolts(bar.width), body, frame)
+                side = towards(frame, REACH * np.array(lap.outward))
+                joining += [move(*joint.nuts), move(item, way=[side]), *joint.screws]
+            copies.append(PlacedBar(items[0], tuple(joining), tuple(part.name for part in parts)))
+        return copies
+
+    def step(self, title: str, text: Sequence[str], *moves: Move, bench: bool = False) -> None:
+        self.steps.append(Step(title=title, text=tuple(text), moves=moves, bench=bench))
+
+    def gear_meshes(self) -> list[tuple[str, int, str, int]]:
+        return [
+            (self.items[c.a].body, c.teeth, self.items[c.b].body, c.mate_teeth)
+            for c in self.contacts
+            if c.teeth and c.mate_teeth
+        ]
+
+    def finish(
+        self,
+        coordinates: Callable[[np.ndarray], np.ndarray],
+        supplies: Sequence[str] = (),
+        pen: Pen | None = None,
+    ) -> Assembly:
+        return Assembly(
+            self.printer,
+            Tree(self.bodies),
+            tuple(self.parts.values()),
+            tuple(self.items.values()),
+            tuple(self.contacts),
+            coordinates,
+            tuple(self.steps),
+            tuple(supplies),
+            pen,
+        )

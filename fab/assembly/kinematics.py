@@ -1,0 +1,103 @@
+"""Rigid bodies in a tree of joints, posed by a product of exponentials.
+
+Joints are given in world coordinates at the home pose, where every coordinate is zero. A body may
+have several: a turn and a slide make a cylindrical joint, three turns a ball joint. A closed loop
+is a tree plus a contact, with coordinates that the family's solver has made consistent.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+Vec = tuple[float, float, float]
+Path = list[tuple[int, int]]
+"""Joints as (index, sign), in order from one body to another."""
+
+
+class Record(BaseModel):
+    """A value that is stored in kit.json."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Joint(Record):
+    kind: Literal["turn", "slide"]
+    point: Vec
+    axis: Vec = (0.0, 0.0, 1.0)
+
+    @property
+    def direction(self) -> np.ndarray:
+        return np.array(self.axis) / np.linalg.norm(self.axis)
+
+    def moved(self, q: np.ndarray) -> np.ndarray:
+        """Matrices (N, 4, 4) for N coordinates, in radians or mm."""
+        matrix = np.tile(np.eye(4), (len(q), 1, 1))
+        if self.kind == "slide":
+            matrix[:, :3, 3] = q[:, None] * self.direction
+            return matrix
+        cross, angle = np.cross(np.eye(3), self.direction), q[:, None, None]
+        matrix[:, :3, :3] += np.sin(angle) * cross + (1 - np.cos(angle)) * (cross @ cross)
+        matrix[:, :3, 3] = self.point - matrix[:, :3, :3] @ self.point
+        return matrix
+
+
+class Body(Record):
+    name: str
+    parent: str | None = None
+    joints: tuple[Joint, ...] = ()
+
+
+class Tree:
+    """Bodies with the ground first and each parent before its children."""
+
+    def __init__(self, bodies: Sequence[Body]) -> None:
+        self.bodies = tuple(bodies)
+        self.joints: list[Joint] = []
+        self._lineage: dict[str, list[int]] = {}
+        for body in self.bodies:
+            known = body.parent in self._lineage if self._lineage else body.parent is None
+            if not known or body.name in self._lineage:
+                raise ValueError(f"body {body.name!r} is repeated or comes before its parent")
+            own = range(len(self.joints), len(self.joints) + len(body.joints))
+            self._lineage[body.name] = [*self._lineage.get(body.parent or "", []), *own]
+            self.joints += body.joints
+
+    def path(self, a: str, b: str) -> Path:
+        ours, theirs = self._lineage[a], self._lineage[b]
+        up = [(j, -1) for j in reversed(ours) if j not in theirs]
+        return up + [(j, 1) for j in theirs if j not in ours]
+
+    def along(self, path: Path, q: np.ndarray) -> np.ndarray:
+        """How the path's last body has moved, as seen from its first: (N, 4, 4) for q (N, J)."""
+        matrix = np.tile(np.eye(4), (len(q), 1, 1))
+        for j, sign in path:
+            matrix = matrix @ self.joints[j].moved(sign * q[:, j])
+        return matrix
+
+    def poses(self, q: np.ndarray) -> dict[str, np.ndarray]:
+        ground = self.bodies[0].name
+        return {body.name: self.along(self.path(ground, body.name), q) for body in self.bodies}
+
+    def gear_rates(
+        self, meshes: Iterable[tuple[str, int, str, int]], driver: str, rate: Fraction
+    ) -> list[Fraction]:
+        """Each joint's rate when body `driver` turns on its parent at `rate`.
+
+        A mesh is (body, teeth, body, teeth), external, on axes that point the same way and are
+        fixed in one carrier. Joints that no gear reaches stay still.
+        """
+        rates = {self._lineage[driver][-1]: rate}
+        pending = [(self.path(a, b), teeth_a, teeth_b) for a, teeth_a, b, teeth_b in meshes]
+        for _ in pending:
+            for ((i, sign_i), (j, sign_j)), teeth_i, teeth_j in pending:
+                ratio = Fraction(sign_i * teeth_i, sign_j * teeth_j)
+                if i in rates and rates.setdefault(j, rates[i] * ratio) != rates[i] * ratio:
+                    raise ValueError("the gears form a loop that locks")
+                if j in rates:
+                    rates.setdefault(i, rates[j] / ratio)
+        return [rates.get(j, Fraction(0)) for j in range(len(self.joints))]

@@ -1,0 +1,105 @@
+"""A machine: parts, their placed items, contacts, motion, and the order in which it is built."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fab.assembly.kinematics import Record, Tree, Vec
+from parts.printer import Printer
+
+if TYPE_CHECKING:
+    import cadquery as cq
+
+Role = Literal["frame", "paper", "link", "gear", "layshaft", "handle", "steel", "dark"]
+COLOURS: dict[Role, Vec] = {
+    "frame": (0.62, 0.66, 0.70),
+    "paper": (0.95, 0.94, 0.90),
+    "link": (0.25, 0.52, 0.82),
+    "gear": (0.95, 0.58, 0.16),
+    "layshaft": (0.35, 0.70, 0.42),
+    "handle": (0.85, 0.28, 0.25),
+    "steel": (0.45, 0.46, 0.48),
+    "dark": (0.22, 0.22, 0.25),
+}
+BEARING_KINDS = ("revolute", "spherical", "slide")
+
+
+@dataclass(frozen=True)
+class Part:
+    """`make` returns the solid, as it prints. A part with no description is left off the bill."""
+
+    name: str
+    make: Callable[[], cq.Shape]
+    role: Role
+    description: str
+    printed: bool = True
+
+
+@dataclass(frozen=True)
+class Item:
+    """One copy of a part. `home` (4, 4) takes the part's own coordinates to the home pose."""
+
+    name: str
+    part: str
+    body: str
+    home: np.ndarray
+    optional: bool = False
+
+
+class Contact(Record):
+    """Between two items. A gear contact gives both tooth counts and the module."""
+
+    a: str
+    b: str
+    kind: Literal["revolute", "spherical", "slide", "gear", "cam", "belt", "spring"]
+    teeth: int | None = Field(None, ge=3, le=1000)
+    mate_teeth: int | None = Field(None, ge=3, le=1000)
+    module: float | None = Field(None, gt=0)
+    axis: tuple[Vec, Vec] | None = None
+
+    @model_validator(mode="after")
+    def _gear_is_described(self) -> Self:
+        if self.kind == "gear" and None in (self.teeth, self.mate_teeth, self.module, self.axis):
+            raise ValueError("a gear contact needs teeth, mate_teeth, module and axis")
+        return self
+
+
+class Pen(Record):
+    item: str
+    point: Vec
+
+
+class Move(Record):
+    """Items that go in together. `way_out` is the reverse of their way in, as offsets from home."""
+
+    items: tuple[str, ...]
+    way_out: tuple[Vec, ...] = ()
+
+
+class Step(Record):
+    """A bench step joins items away from the machine; a later move brings them to it."""
+
+    title: str
+    text: tuple[str, ...]
+    moves: tuple[Move, ...] = ()
+    bench: bool = False
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """`coordinates` maps N inputs in radians to (N, joints); the first gives the home pose."""
+
+    printer: Printer
+    tree: Tree
+    parts: tuple[Part, ...]
+    items: tuple[Item, ...]
+    contacts: tuple[Contact, ...]
+    coordinates: Callable[[np.ndarray], np.ndarray]
+    steps: tuple[Step, ...]
+    supplies: tuple[str, ...] = ()
+    pen: Pen | None = None

@@ -1,0 +1,35 @@
+"""The keys of a `kind = "chain"` design."""
+
+from __future__ import annotations
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from fab.design import Design, Table
+from fab.inputs.curve import CurveTable
+
+MAX_LINKS = 100
+MAX_KIT_LINKS = 20
+
+
+class Fit(Table):
+    links: int | None = Field(None, ge=1, le=MAX_LINKS)
+    tolerance: float | None = Field(None, gt=0)
+
+    @model_validator(mode="after")
+    def _one_goal(self) -> Self:
+        if self.links is not None and self.tolerance is not None:
+            raise ValueError("give links or tolerance, not both")
+        return self
+
+
+class Pen(Table):
+    diameter_mm: float = Field(10.0, ge=6, le=18)
+    length_mm: float = Field(130.0, ge=65, le=170)
+
+
+class ChainDesign(Design):
+    curve: CurveTable
+    fit: Fit = Fit()
+    pen: Pen = Pen()

@@ -1,0 +1,94 @@
+"""No collision over the whole range of the input, between the stored poses too.
+
+A pair of items is cleared by the first argument that holds: they never share a height along the
+axes they turn about; the rings they sweep never meet; or they are gears that roll clear. Any other
+pair is followed through the motion in steps no longer than the gap between them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations, product
+
+import numpy as np
+
+from fab.assembly.kinematics import Path
+from fab.checks.gears import Mesh
+from fab.checks.report import Fault
+from fab.checks.slabs import TOUCH, Motions, Planar
+from fab.kit.format import Kit
+from fab.meshes import box_gap, overlap
+
+CLASH_VOLUME = 0.05
+"""Less than this, in cubic mm, is faceting where two surfaces touch."""
+LEAST_STEP = 0.2
+"""Parts closer than this are tested for overlap at every LEAST_STEP mm of travel."""
+_LOOK_AHEAD = 4.0
+
+
+def _rings_clear(a: str, b: str, motion: Planar) -> bool:
+    for ours, theirs in motion.view.side_by_side(a, b):
+        nearest, farthest = motion.spread
+        rings = product(ours.rings(motion.centres[0]), theirs.rings(motion.centres[-1]))
+        for (inner_a, outer_a), (inner_b, outer_b) in rings:
+            apart = nearest - outer_a - outer_b
+            nested = max(inner_a - outer_b, inner_b - outer_a) - farthest
+            if max(apart, nested) < -TOUCH:
+                return False
+    return True
+
+
+def _travel(kit: Kit, item: str, path: Path) -> np.ndarray:
+    """A bound on how far any point of `item`, at the path's end, has gone by each pose."""
+    points = kit.home[item].to_mesh64().vert_properties[:, :3]
+    steps, slack = np.zeros(len(kit.inputs) - 1), 0.0
+    for j, _ in reversed(path):
+        joint, change = kit.tree.joints[j], np.abs(np.diff(kit.joints[:, j]))
+        if joint.kind == "slide":
+            steps += change
+            slack += np.abs(kit.joints[:, j]).max()
+            continue
+        offsets = points - joint.point
+        steps += change * (slack + np.linalg.norm(np.cross(offsets, joint.direction), axis=1).max())
+        # From here outward, the item is somewhere in a ball about a point on this axis.
+        centre = joint.point + joint.direction * (offsets @ joint.direction).mean()
+        slack += np.linalg.norm(points - centre, axis=1).max()
+        points = centre[None]
+    return np.append(0, np.cumsum(steps))
+
+
+def _first_clash(kit: Kit, a: str, b: str, path: Path) -> float | None:
+    """The pose, perhaps fractional, at which two items first overlap."""
+    back = [(j, -sign) for j, sign in reversed(path)]
+    travel = _travel(kit, b, path)
+    if (other := _travel(kit, a, back))[-1] < travel[-1]:
+        a, b, path, travel = b, a, back, other
+    poses, gone = np.arange(len(travel)), 0.0
+    while True:
+        pose = float(np.interp(gone, travel, poses)) if gone else 0.0
+        whole = min(int(pose), len(poses) - 2)
+        q = kit.joints[whole] + (pose - whole) * (kit.joints[whole + 1] - kit.joints[whole])
+        moved = kit.home[b].transform(kit.tree.along(path, q[None])[0, :3])
+        gap = box_gap(kit.home[a], moved)
+        if gap < _LOOK_AHEAD:
+            gap = kit.home[a].min_gap(moved, _LOOK_AHEAD)
+        if gap < TOUCH and overlap(kit.home[a], moved) > CLASH_VOLUME:
+            return pose
+        if gone >= travel[-1]:
+            return None
+        gone = min(travel[-1], gone + max(gap, LEAST_STEP))
+
+
+def collisions(
+    kit: Kit, motions: Motions, meshes: Mapping[frozenset[str], Mesh]
+) -> Iterator[Fault]:
+    for body_a, body_b in combinations(kit.members, 2):
+        path = motions.path(body_a, body_b)
+        planar = motions.planar(path)
+        for a, b in product(kit.members[body_a], kit.members[body_b]):
+            if planar and _rings_clear(a, b, planar):
+                continue
+            if (mesh := meshes.get(frozenset((a, b)))) and mesh.never_clashes():
+                continue
+            if (pose := _first_clash(kit, a, b, path)) is not None:
+                yield Fault("collision", (a, b), "collide", kit.input_at(pose))

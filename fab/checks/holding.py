@@ -1,0 +1,93 @@
+"""Is every body held? Items are joined, bearings captive, contacts closed, and all reach ground."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations, product
+
+import numpy as np
+
+from fab.assembly.model import BEARING_KINDS, Contact
+from fab.checks.collisions import CLASH_VOLUME
+from fab.checks.report import Fault
+from fab.kit.format import Kit
+from fab.meshes import overlap, touching
+
+JOINED = 0.25
+IN_CONTACT = 0.6
+END_PLAY = 0.8
+"""A joint that can be pulled this far, in mm, is not held."""
+FIT_VOLUME = 1.0
+"""The most that two items of one body may share, in cubic mm, unless a spring joins them."""
+_BEARING_POSES = 6
+
+
+def _reached(start: str, edges: Iterable[tuple[str, str]]) -> set[str]:
+    seen, pairs = {start}, [set(edge) for edge in edges]
+    while grown := {name for pair in pairs if pair & seen for name in pair} - seen:
+        seen |= grown
+    return seen
+
+
+def springs(kit: Kit) -> set[frozenset[str]]:
+    return {frozenset((c.a, c.b)) for c in kit.manifest.contacts if c.kind == "spring"}
+
+
+def _rigid(kit: Kit, body: str, names: list[str]) -> Iterator[Fault]:
+    joined = [
+        (a, b) for a, b in combinations(names, 2) if touching(kit.home[a], kit.home[b], JOINED)
+    ]
+    main = max((_reached(name, joined) for name in names), key=len, default=set())
+    for name in sorted(set(names) - main):
+        yield Fault("held", (name,), f"floats free of its body, {body}")
+    for a, b in joined:
+        if overlap(kit.home[a], kit.home[b]) > FIT_VOLUME and frozenset((a, b)) not in springs(kit):
+            yield Fault("collision", (a, b), "occupy the same space", kit.input_at(0))
+
+
+def _captive(kit: Kit, contact: Contact) -> Iterator[Fault]:
+    ours, theirs = (kit.members[kit.items[name].body] for name in (contact.a, contact.b))
+    near = [
+        (a, b) for a, b in product(ours, theirs) if touching(kit.home[a], kit.home[b], END_PLAY)
+    ]
+    near.sort(key=lambda pair: kit.home[pair[0]].num_tri() + kit.home[pair[1]].num_tri())
+    axes = kit.poses[contact.a][0, :3, :3].T
+    free = sum(
+        not any(
+            overlap(kit.home[a].translate(END_PLAY * way), kit.home[b]) > CLASH_VOLUME
+            for a, b in near
+        )
+        for way in (*axes, *-axes)
+    )
+    if free > (2 if contact.kind == "slide" else 0):
+        problem = f"the joint pulls apart in {free} of 6 directions"
+        yield Fault("held", (contact.a, contact.b), problem, kit.input_at(0))
+
+
+def _closed(kit: Kit, contact: Contact) -> Iterator[Fault]:
+    """A bearing on a joint of the tree keeps its gap; any other contact is tried at every pose."""
+    path = kit.tree.path(kit.items[contact.a].body, kit.items[contact.b].body)
+    count = len(kit.inputs)
+    on_tree = contact.kind in BEARING_KINDS and len(path) == 1
+    for pose in np.linspace(0, count - 1, _BEARING_POSES if on_tree else count).astype(int):
+        if not touching(kit.placed(contact.a, pose), kit.placed(contact.b, pose), IN_CONTACT):
+            problem = f"their {contact.kind} contact is open"
+            yield Fault("held", (contact.a, contact.b), problem, kit.input_at(pose))
+            return
+
+
+def held(kit: Kit) -> Iterator[Fault]:
+    for body, names in kit.members.items():
+        yield from _rigid(kit, body, names)
+    bearings = {
+        (kit.items[c.a].body, kit.items[c.b].body): c
+        for c in kit.manifest.contacts
+        if c.kind in BEARING_KINDS
+    }
+    for body in sorted(set(kit.members) - _reached(kit.manifest.ground, bearings)):
+        yield Fault("held", (body,), "no chain of bearings holds it to the ground")
+    for contact in bearings.values():
+        yield from _captive(kit, contact)
+    for contact in kit.manifest.contacts:
+        if contact.kind in (*BEARING_KINDS, "cam"):
+            yield from _closed(kit, contact)

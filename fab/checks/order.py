@@ -1,0 +1,52 @@
+"""Do the assembly steps work? Each piece needs a clear way in, past those that came before it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise, product
+
+import numpy as np
+
+from fab.assembly.model import Move
+from fab.checks.holding import FIT_VOLUME, springs
+from fab.checks.report import Fault
+from fab.kit.format import Kit
+from fab.meshes import overlap
+
+_STRIDE = 2.5
+"""In mm. A part must be thinner than this, as must what blocks it, for the two to pass unseen."""
+
+
+def _blocked(kit: Kit, move: Move, present: list[str]) -> Iterator[tuple[str, str]]:
+    offsets = np.array(
+        [
+            start + (end - start) * part
+            for start, end in pairwise(np.array([(0, 0, 0), *move.way_out], float))
+            for part in np.linspace(1, 0, int(np.linalg.norm(end - start) / _STRIDE) + 1, False)
+        ]
+    ).reshape(-1, 3)
+    boxes = {name: np.array(kit.home[name].bounding_box()) for name in (*move.items, *present)}
+    sprung = springs(kit)
+    for a, b in product(move.items, present):
+        low, high = boxes[a][:3] + offsets, boxes[a][3:] + offsets
+        meet = ((low < boxes[b][3:] - 0.01) & (boxes[b][:3] < high - 0.01)).all(axis=1)
+        if frozenset((a, b)) not in sprung and any(
+            overlap(kit.home[a].translate(offset), kit.home[b]) > FIT_VOLUME
+            for offset in offsets[meet]
+        ):
+            yield a, b
+
+
+def workable_order(kit: Kit) -> Iterator[Fault]:
+    machine: list[str] = []
+    for number, step in enumerate(kit.manifest.steps, 1):
+        present = [] if step.bench else machine
+        for move in step.moves:
+            for a, b in _blocked(kit, move, present):
+                yield Fault("order", (a, b), f"the second is in the first's way in step {number}")
+            present += move.items
+    fitted = Counter(machine)
+    for name in kit.items:
+        if fitted[name] != 1:
+            yield Fault("order", (name,), f"the steps fit it {fitted[name]} times")

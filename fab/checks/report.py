@@ -1,0 +1,47 @@
+"""What a check finds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from fab.errors import DesignError
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`check` names the kind of fault; `input_deg` is where it is first seen, if motion matters."""
+
+    check: str
+    parts: tuple[str, ...]
+    problem: str
+    input_deg: float | None = None
+
+    def __str__(self) -> str:
+        where = "" if self.input_deg is None else f", at input {self.input_deg:.1f} degrees"
+        return f"{' and '.join(self.parts)}: {self.problem}{where}"
+
+
+@dataclass(frozen=True)
+class Report:
+    faults: tuple[Fault, ...]
+    printed_pieces: int
+    bought_pieces: int
+    size_mm: tuple[float, ...] | None = None
+    least_contact_ratio: float | None = None
+
+    @property
+    def ok(self) -> bool:
+        return not self.faults
+
+
+class CheckError(DesignError):
+    """A built kit failed its check, so it was not kept."""
+
+    def __init__(self, report: Report) -> None:
+        self.report = report
+        super().__init__(
+            "\n".join(
+                ["The kit fails its check, so nothing was written:", *map(str, report.faults)]
+            )
+            + "\nTry a smaller width, fewer links, or a printer with a larger bed or finer nozzle."
+        )

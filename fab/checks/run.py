@@ -1,0 +1,55 @@
+"""Run every check on a kit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+
+from fab.checks import holding, motion, order, printing
+from fab.checks.collisions import collisions
+from fab.checks.gears import Mesh
+from fab.checks.report import Fault, Report
+from fab.checks.slabs import Motions
+from fab.kit.format import Kit
+from fab.progress import Progress, silent, tracked
+
+_FAULTS_PER_CHECK = 12
+
+
+def gear_meshes(kit: Kit, motions: Motions) -> tuple[dict[frozenset[str], Mesh], list[Fault]]:
+    """The kit's gear contacts, and a fault for each that is not a pair of spur gears."""
+    meshes, faults = {}, []
+    for contact in (c for c in kit.manifest.contacts if c.kind == "gear"):
+        planar = motions.planar(motions.path(kit.items[contact.a].body, kit.items[contact.b].body))
+        if planar and len(planar.centres) == 2:
+            meshes[frozenset((contact.a, contact.b))] = Mesh(contact, planar)
+        else:
+            problem = "do not both turn, on parallel axes in one carrier"
+            faults.append(Fault("mesh", (contact.a, contact.b), problem, kit.input_at(0)))
+    return meshes, faults
+
+
+def check_kit(kit: Kit, progress: Progress = silent) -> Report:
+    printed = [name for name, part in kit.manifest.parts.items() if part.printed]
+    listed = [item.part for item in kit.manifest.items if kit.manifest.parts[item.part].description]
+    counts = sum(part in printed for part in listed), sum(part not in printed for part in listed)
+    # Everything else takes for granted that the solids are closed and move as the joints say.
+    if faults := [*printing.closed_solids(kit), *motion.poses_follow_joints(kit)]:
+        return Report(tuple(faults), *counts)
+
+    motions = Motions(kit)
+    meshes, faults = gear_meshes(kit, motions)
+    checks: list[Callable[[Kit], Iterator[Fault]]] = [
+        *(partial(printing.printable, name=name) for name in printed),
+        *(partial(printing.step_matches, name=name) for name in printed),
+        *(mesh.faults for mesh in meshes.values()),
+        partial(collisions, motions=motions, meshes=meshes),
+        holding.held,
+        motion.pen_follows_solution,
+        order.workable_order,
+    ]
+    for check in tracked(checks, "Checking", progress):
+        faults += islice(check(kit), _FAULTS_PER_CHECK)
+    least = min((mesh.contact_ratio for mesh in meshes.values()), default=None)
+    return Report(tuple(faults), *counts, kit.size, least)

@@ -1,0 +1,134 @@
+"""Items cut into slabs across an axis: the shadows and swept rings on which the proofs rest."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import manifold3d as m3
+import numpy as np
+import shapely
+import trimesh
+
+from fab.assembly.kinematics import Path
+from fab.kit.format import Kit
+from fab.meshes import levels, polygons
+
+TOUCH = 0.01
+"""Faces that overlap by less than this, in mm, only touch. It is the STL's chord error."""
+
+
+@dataclass(frozen=True)
+class Slab:
+    """The part of a solid between two heights."""
+
+    solid: m3.Manifold
+    low: float
+    high: float
+
+    @cached_property
+    def shadow(self) -> m3.CrossSection:
+        above = self.solid.trim_by_plane((0, 0, 1), self.low + TOUCH / 4)
+        return above.trim_by_plane((0, 0, -1), TOUCH / 4 - self.high).project()
+
+    @cached_property
+    def _regions(self) -> list[shapely.Polygon]:
+        return polygons(self.shadow)
+
+    def rings(self, centre: complex) -> list[tuple[float, float]]:
+        """The inner and outer radius that each region sweeps in a full turn about `centre`."""
+        point = (centre.real, centre.imag)
+        return [
+            (
+                region.distance(shapely.Point(point)),
+                np.hypot(*(shapely.get_coordinates(region) - point).T).max(),
+            )
+            for region in self._regions
+        ]
+
+
+class View:
+    """A kit's home pose, turned so that a given axis is z."""
+
+    def __init__(self, kit: Kit, axis: np.ndarray) -> None:
+        self.turn = trimesh.geometry.align_vectors(axis, (0, 0, 1))[:3]
+        self.solids = {name: solid.transform(self.turn) for name, solid in kit.home.items()}
+        self.heights = {name: solid.bounding_box()[2::3] for name, solid in self.solids.items()}
+        self._slabs: dict[str, list[Slab]] = {}
+
+    def slabs(self, item: str) -> list[Slab]:
+        if item not in self._slabs:
+            solid = self.solids[item]
+            self._slabs[item] = [Slab(solid, low, high) for low, high in pairwise(levels(solid))]
+        return self._slabs[item]
+
+    def side_by_side(self, a: str, b: str) -> list[tuple[Slab, Slab]]:
+        """The pairs of slabs that share some height."""
+        (low_a, high_a), (low_b, high_b) = self.heights[a], self.heights[b]
+        if min(high_a, high_b) - max(low_a, low_b) <= TOUCH:
+            return []
+        return [
+            (ours, theirs)
+            for ours in self.slabs(a)
+            for theirs in self.slabs(b)
+            if min(ours.high, theirs.high) - max(ours.low, theirs.low) > TOUCH
+        ]
+
+
+@dataclass(frozen=True)
+class Planar:
+    """Two bodies joined only by turns about parallel axes.
+
+    `centres` are those axes in the view, and `angles` (N, joints) their turns, from a to b.
+    """
+
+    view: View
+    centres: np.ndarray
+    angles: np.ndarray
+
+    @cached_property
+    def spread(self) -> tuple[float, float]:
+        """Bounds on the distance between the first and last axes, at and between the poses."""
+        arms = np.diff(self.centres)
+        turns = np.cumsum(self.angles[:, :-1], axis=1) - self.angles[:, :1]
+        # No point moves farther between two samples than the sum of each arm's arc.
+        arcs = (np.abs(np.diff(turns, axis=0)) @ np.abs(arms)).max()
+        parts = int(min(16, 1 + arcs))
+        steps = np.diff(turns, axis=0)
+        distance = [
+            np.abs(np.exp(1j * (turns[:-1] + steps * (k + 0.5) / parts)) @ arms)
+            for k in range(parts)
+        ]
+        return np.min(distance) - arcs / parts / 2, np.max(distance) + arcs / parts / 2
+
+
+class Motions:
+    """Classifies the relative motion of a kit's bodies."""
+
+    def __init__(self, kit: Kit) -> None:
+        self.kit = kit
+        self._moves = np.abs(kit.joints).max(axis=0) > 0
+        self._views: dict[tuple[float, ...], View] = {}
+
+    def path(self, a: str, b: str) -> Path:
+        """The joints between two bodies that ever move."""
+        return [(j, sign) for j, sign in self.kit.tree.path(a, b) if self._moves[j]]
+
+    def planar(self, path: Path) -> Planar | None:
+        joints = [self.kit.tree.joints[j] for j, _ in path]
+        if not joints or any(joint.kind != "turn" for joint in joints):
+            return None
+        axis = joints[0].direction
+        if max(np.linalg.norm(np.cross(joint.direction, axis)) for joint in joints) > 1e-9:
+            return None
+        key = tuple(axis.round(9))
+        if key not in self._views:
+            self._views[key] = View(self.kit, axis)
+        view = self._views[key]
+        points = np.array([joint.point for joint in joints]) @ view.turn[:2, :3].T
+        angles = [
+            sign * self.kit.joints[:, j] * (joint.direction @ axis)
+            for (j, sign), joint in zip(path, joints, strict=True)
+        ]
+        return Planar(view, points @ [1, 1j], np.column_stack(angles))

@@ -1,0 +1,82 @@
+"""What every design file has in common, and validation with messages fit for users."""
+
+from __future__ import annotations
+
+import difflib
+import reprlib
+from collections.abc import Mapping
+from typing import Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from fab.errors import InputError
+from parts.printer import Printer
+
+M = TypeVar("M", bound=BaseModel)
+
+
+class Table(BaseModel):
+    """A table of a design file. Bounds are declared with each key, and unknown keys refused."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_booleans(cls, value: object) -> object:
+        if isinstance(value, bool):
+            raise ValueError("true and false mean nothing here")
+        return value
+
+
+class PrintOptions(Table):
+    scale: float = Field(1.0, ge=0.001, le=1000)
+
+
+class Design(Table):
+    """The keys that every kind of design takes."""
+
+    format: Literal[1] = 1
+    kind: str
+    units: Literal["mm", "in"] = "mm"
+    print: PrintOptions = PrintOptions()
+    printer: Printer = Printer()
+
+    @property
+    def mm_per_unit(self) -> float:
+        return 25.4 if self.units == "in" else 1.0
+
+
+def _keys_at(model: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
+    for key in path:
+        annotation: Any = model.model_fields[str(key)].annotation
+        model = next(
+            option
+            for option in (annotation, *getattr(annotation, "__args__", ()))
+            if isinstance(option, type) and issubclass(option, BaseModel)
+        )
+    return list(model.model_fields)
+
+
+def validated(model: type[M], data: Mapping[str, Any], place: str) -> M:
+    """`data` as a `model`, or an InputError that names each wrong key."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        lines = []
+        for problem in error.errors()[:8]:
+            path, value = problem["loc"], problem["input"]
+            text = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
+            if problem["type"] == "extra_forbidden":
+                keys = _keys_at(model, path[:-1])
+                close = difflib.get_close_matches(str(path[-1]).lower(), keys, 1)
+                text = "unknown key. " + (
+                    f"Did you mean {close[0]}?" if close else f"Use one of: {', '.join(keys)}."
+                )
+            elif problem["type"] == "missing":
+                text = "is missing. Add it."
+            elif path[-1:] == ("format",):
+                text = f"version {value!r} is unknown to this mechfab. Upgrade mechfab."
+            else:
+                text += "." if isinstance(value, dict) else f", not {reprlib.repr(value)}."
+            lines.append(f"{place}: {'.'.join(map(str, path))}: {text}")
+        raise InputError("\n".join(lines)) from error

@@ -1,0 +1,67 @@
+"""The interface that every family of mechanisms gives, and the register of families."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from fab.design import Design
+from fab.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from fab.assembly.model import Assembly
+
+_REGISTER = {"chain": "fab.chain"}
+"""Each kind's package. It has a `FAMILY`, and is imported on first use."""
+
+
+class Solution(Protocol):
+    """A solved mechanism."""
+
+    @property
+    def design(self) -> Design:
+        """The validated design, defaults filled in."""
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What the user should know about choices made for them."""
+
+    def headline(self) -> str:
+        """The result in a sentence."""
+
+    def figures(self) -> dict[str, Any]:
+        """The family's own entries in solution.json."""
+
+    def motion(self) -> dict[str, np.ndarray]:
+        """The columns of motion.csv, `input_deg` first."""
+
+    def plot(self, axes: Axes) -> None:
+        """Draw the predicted motion over what was asked for."""
+
+    def assembly(self) -> Assembly:
+        """The machine. Only this may import CadQuery."""
+
+
+@dataclass(frozen=True)
+class Family:
+    """`solve` takes a validated design, the folder its paths start from, and its name in errors."""
+
+    design: type[Design]
+    solve: Callable[[Any, Path, str], Solution]
+
+
+def family_of(data: Mapping[str, Any], place: str) -> Family:
+    kind = data.get("kind")
+    if not isinstance(kind, str) or kind not in _REGISTER:
+        problem = "is missing" if kind is None else f"{kind!r} is unknown"
+        choices = " or ".join(f'kind = "{name}"' for name in _REGISTER)
+        raise InputError(f"{place}: kind {problem}. Start the design with {choices}.")
+    family: Family = importlib.import_module(_REGISTER[kind]).FAMILY
+    return family

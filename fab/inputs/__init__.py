@@ -1,0 +1,1 @@
+"""Readers for what users give us: text files, formulas, drawings and curves."""

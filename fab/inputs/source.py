@@ -1,0 +1,56 @@
+"""From what a user names, with any options, to a validated design."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fab.design import Design, validated
+from fab.errors import InputError
+from fab.families import Family, family_of
+from fab.inputs.text import read_toml
+from parts.printer import Printer
+
+PathLike = str | os.PathLike[str]
+Source = PathLike | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Loaded:
+    family: Family
+    design: Design
+    folder: Path  # from which the design's own paths start
+    place: str  # its name in messages
+
+
+def _read(source: Source) -> tuple[dict[str, Any], Path, str]:
+    if isinstance(source, Mapping):
+        return dict(source), Path(), "design"
+    path = Path(source)
+    if path.suffix.lower() == ".svg":
+        return {"kind": "chain", "curve": {"drawing": path.name}}, path.parent, str(path)
+    if path.suffix.lower() == ".toml":
+        return read_toml(path), path.parent, str(path)
+    raise InputError(f"{path}: is not a kind of file that mechfab reads. Give a .toml or an .svg.")
+
+
+def load(source: Source, options: Mapping[str, float | None], printer: PathLike | None) -> Loaded:
+    """`options` override the design's keys. They are named as `table.key`, with lengths in mm."""
+    data, folder, place = _read(source)
+    family = family_of(data, place)
+    given = {name: value for name, value in options.items() if value is not None}
+    if any(name.startswith("fit.") for name in given):
+        data["fit"] = {}
+    for name, value in given.items():
+        table, key = name.split(".")
+        if key in ("width", "tolerance") and data.get("units") == "in":
+            value /= 25.4
+        if isinstance(data.setdefault(table, {}), Mapping):
+            data[table] = {**data[table], key: value}
+    if printer is not None:
+        profile = read_toml(Path(printer))
+        data["printer"] = validated(Printer, profile.get("printer", profile), str(printer))
+    return Loaded(family, validated(family.design, data, place), folder, place)

@@ -1,0 +1,63 @@
+"""The one place where users' text files are opened and decoded."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from fab.errors import InputError
+
+MAX_FILE_BYTES = 10_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data[:4].count(0) == 2:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    return "utf-8"
+
+
+def read_text(path: Path) -> str:
+    """The file's text with plain newlines. Unmarked text that is not UTF-8 is Windows-1252."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(
+            f"{path}: is over the limit of {MAX_FILE_BYTES // 10**6} MB. "
+            "Remove what is not needed, such as embedded images."
+        )
+    try:
+        text = data.decode(_encoding(data))
+    except (UnicodeDecodeError, LookupError):
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file. Save it as plain UTF-8 text.")
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}: is not valid TOML: {error}. Text and formulas need straight quotes, "
+            'as in polar = "cos(3*t)", and numbers a decimal point.'
+        ) from error

@@ -1,0 +1,1 @@
+"""The kit on disk: its format, and how it is written, described and drawn."""

@@ -1,0 +1,184 @@
+"""The schema of kit.json, and a kit as read back from its files."""
+
+from __future__ import annotations
+
+import json
+import zipfile
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path, PureWindowsPath
+from typing import Annotated, Literal, Self
+
+import manifold3d as m3
+import numpy as np
+import trimesh
+from pydantic import AfterValidator, Field, model_validator
+
+from fab.assembly.kinematics import Body, Record, Tree, Vec
+from fab.assembly.model import Contact, Pen, Role, Step
+from fab.design import validated
+from fab.errors import InputError
+from fab.inputs.text import read_text
+from fab.meshes import solid_of
+
+MANIFEST, POSES = "kit.json", "poses.npz"
+
+
+def _inside(path: str) -> str:
+    if PureWindowsPath(path).anchor or ".." in PureWindowsPath(path).parts:
+        raise ValueError("should be a path inside the kit")
+    return path
+
+
+_KitPath = Annotated[str, AfterValidator(_inside)]
+
+
+class PartEntry(Record):
+    stl: _KitPath
+    step: _KitPath | None = None
+    printed: bool
+    role: Role
+    description: str
+    supports: bool = False
+
+
+class ItemEntry(Record):
+    name: str
+    part: str
+    body: str
+    optional: bool = False
+
+
+class Manifest(Record):
+    format: Literal[1]
+    bed_mm: Vec
+    nozzle_mm: float = Field(gt=0)
+    scale: float = Field(gt=0)
+    ground: str
+    parts: dict[str, PartEntry]
+    items: tuple[ItemEntry, ...] = Field(min_length=1)
+    contacts: tuple[Contact, ...]
+    pen: Pen | None = None
+    bodies: tuple[Body, ...] = Field(min_length=1)
+    steps: tuple[Step, ...]
+
+    @model_validator(mode="after")
+    def _names_exist(self) -> Self:
+        Tree(self.bodies)
+        items = {item.name for item in self.items}
+        named = {name for contact in self.contacts for name in (contact.a, contact.b)}
+        named |= {name for step in self.steps for move in step.moves for name in move.items}
+        unknown = (
+            (named | ({self.pen.item} if self.pen else set())) - items
+            | {item.part for item in self.items} - set(self.parts)
+            | {self.ground, *(item.body for item in self.items)} - {b.name for b in self.bodies}
+        )
+        if unknown:
+            raise ValueError(f"{min(unknown)!r} is named but not listed; build the kit again")
+        if len(items) < len(self.items):
+            raise ValueError("two items share a name; build the kit again")
+        return self
+
+
+@dataclass(frozen=True)
+class Kit:
+    """`inputs` (N,) are in degrees; `joints` is (N, joints) and `matrix` (N, items, 4, 4)."""
+
+    folder: Path
+    manifest: Manifest
+    meshes: dict[str, trimesh.Trimesh]
+    inputs: np.ndarray
+    joints: np.ndarray
+    matrix: np.ndarray
+
+    @cached_property
+    def tree(self) -> Tree:
+        return Tree(self.manifest.bodies)
+
+    @cached_property
+    def items(self) -> dict[str, ItemEntry]:
+        return {item.name: item for item in self.manifest.items}
+
+    @cached_property
+    def poses(self) -> dict[str, np.ndarray]:
+        return {name: self.matrix[:, k] for k, name in enumerate(self.items)}
+
+    @cached_property
+    def solids(self) -> dict[str, m3.Manifold]:
+        """By part, in its STL's coordinates."""
+        return {name: solid_of(mesh) for name, mesh in self.meshes.items()}
+
+    @cached_property
+    def home(self) -> dict[str, m3.Manifold]:
+        """By item, at the first pose."""
+        return {name: self.placed(name, 0) for name in self.items}
+
+    @cached_property
+    def members(self) -> dict[str, list[str]]:
+        """The items of each body."""
+        return {
+            body.name: [item.name for item in self.manifest.items if item.body == body.name]
+            for body in self.manifest.bodies
+        }
+
+    @cached_property
+    def size(self) -> tuple[float, ...]:
+        """Of the whole machine at the first pose, in mm."""
+        boxes = np.array([solid.bounding_box() for solid in self.home.values()])
+        return tuple(map(float, boxes[:, 3:].max(axis=0) - boxes[:, :3].min(axis=0)))
+
+    def placed(self, item: str, pose: int) -> m3.Manifold:
+        return self.solids[self.items[item].part].transform(self.poses[item][pose, :3])
+
+    def input_at(self, pose: float) -> float:
+        """The input at a pose, or between two."""
+        return float(np.interp(pose, np.arange(len(self.inputs)), self.inputs))
+
+    def pen_path(self) -> np.ndarray | None:
+        """The pen's tip at each pose, (N, 3)."""
+        pen = self.manifest.pen
+        return None if pen is None else (self.poses[pen.item] @ [*pen.point, 1.0])[:, :3]
+
+
+def _damaged(path: Path, cause: object) -> InputError:
+    return InputError(f"{path}: is missing or damaged ({cause}). Build the kit again.")
+
+
+def _mesh(path: Path) -> trimesh.Trimesh:
+    try:
+        with path.open("rb") as file:
+            return trimesh.load_mesh(file, file_type="stl")
+    except (OSError, ValueError, ImportError) as error:
+        raise _damaged(path, "it cannot be read as an STL") from error
+
+
+def load_kit(folder: Path) -> Kit:
+    path = folder / MANIFEST
+    if not path.is_file():
+        raise InputError(
+            f"{folder}: has no {MANIFEST}. Give the folder that `mechfab build` wrote."
+        )
+    try:
+        data = json.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise _damaged(path, error) from error
+    manifest = validated(Manifest, data, str(path))
+    try:
+        with (folder / POSES).open("rb") as file, np.load(file) as arrays:
+            inputs, joints, matrix = (
+                arrays[key].astype(float) for key in ("input", "joint", "matrix")
+            )
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise _damaged(folder / POSES, error) from error
+    count = inputs.size
+    shapes = (
+        (count,),
+        (count, len(Tree(manifest.bodies).joints)),
+        (count, len(manifest.items), 4, 4),
+    )
+    for array, shape in zip((inputs, joints, matrix), shapes, strict=True):
+        if count < 2 or array.shape != shape or not np.isfinite(array).all():
+            raise _damaged(folder / POSES, f"its arrays do not match {MANIFEST}")
+    meshes = {name: _mesh(folder / part.stl) for name, part in manifest.parts.items()}
+    return Kit(folder, manifest, meshes, inputs, joints, matrix)

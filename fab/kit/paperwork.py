@@ -1,0 +1,81 @@
+"""The bill of materials and the assembly instructions."""
+
+from __future__ import annotations
+
+import csv
+from collections import Counter
+from collections.abc import Sequence
+
+from fab.kit.format import Kit
+
+_PLA = 1.24e-3  # g per cubic mm
+_SHELL, _INFILL = 1.2, 0.2
+
+
+def _grams(kit: Kit, part: str) -> float:
+    mesh = kit.meshes[part]
+    shell = min(mesh.volume, mesh.area * _SHELL)
+    return _PLA * (shell + _INFILL * (mesh.volume - shell))
+
+
+def _write_bill(kit: Kit, supplies: Sequence[str]) -> None:
+    counts = Counter((item.part, item.optional) for item in kit.manifest.items)
+    rows: list[list[object]] = []
+    for (name, optional), count in counts.items():
+        part = kit.manifest.parts[name]
+        row = ["print" if part.printed else "buy", "optional" if optional else "required"]
+        if part.printed:
+            supports = "yes" if part.supports else "no"
+            rows.append([name, count, *row, part.description, supports, part.stl])
+        elif part.description:
+            rows.append([name, count, *row, part.description, "", ""])
+    rows.sort(key=lambda row: (row[3] == "optional", row[2] == "buy"))
+    rows += [["", 1, "supply", "required", text, "", ""] for text in supplies]
+    with (kit.folder / "bom.csv").open("w", newline="", encoding="utf-8") as file:
+        header = ["part", "quantity", "source", "need", "description", "supports", "file"]
+        csv.writer(file).writerows([header, *rows])
+
+
+def _write_instructions(kit: Kit, headline: str, notices: Sequence[str]) -> None:
+    manifest = kit.manifest
+    printed = [item.part for item in manifest.items if manifest.parts[item.part].printed]
+    supported = [f"`{name}`" for name, part in manifest.parts.items() if part.supports]
+    grams = round(sum(_grams(kit, part) for part in printed), -1)
+    size = " x ".join(f"{side:.0f}" for side in kit.size)
+    scale = (
+        "" if manifest.scale == 1 else f" The kit is made at {manifest.scale:g} times that size."
+    )
+    lines = [
+        "# Assembly",
+        "",
+        f"{headline}{scale} The machine measures {size} mm.",
+        "",
+        *(line for notice in notices for line in (f"> {notice}", "")),
+        "This kit's geometry was checked by computation. It has not been printed or built.",
+        "",
+        "![The machine](machine.png)",
+        "",
+        "## Print",
+        "",
+        f"`bom.csv` lists what to print and buy, and `parts.png` shows the parts. There are "
+        f"{len(printed)} printed pieces, roughly {grams:.0f} g "
+        f"of PLA at {_SHELL} mm walls and {_INFILL:.0%} infill. Print each STL as it lies, with a "
+        f"{manifest.nozzle_mm:g} mm nozzle and 0.2 mm layers, and gears and axles solid. "
+        + (
+            f"These need supports: {', '.join(supported)}." if supported else "None needs supports."
+        ),
+        "",
+        "Print one part with a bearing seat and one with a key first, and try them. If they are "
+        "loose or tight, change the fits in the printer profile and build again.",
+    ]
+    for number, step in enumerate(manifest.steps, 1):
+        lines += ["", f"## {number}. {step.title}", ""]
+        lines += [f"{k}. {text}" for k, text in enumerate(step.text, 1)]
+    (kit.folder / "assembly.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def write_paperwork(
+    kit: Kit, headline: str, notices: Sequence[str], supplies: Sequence[str]
+) -> None:
+    _write_bill(kit, supplies)
+    _write_instructions(kit, headline, notices)

@@ -1,0 +1,82 @@
+"""Output folders: written whole or not at all, and never at the cost of a user's files."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from fab.errors import InputError
+
+LEDGER = ".mechfab.json"
+"""Lists the files that mechfab wrote in a folder. Only those are ever replaced."""
+_OTHER_FOLDER = "Name a new or empty folder with -o."
+
+
+def _files(folder: Path) -> list[str]:
+    paths = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
+    return sorted(path.relative_to(folder).as_posix() for path in paths)
+
+
+def _ours(folder: Path, holds_kit: bool) -> set[str]:
+    """The files that may be replaced in `folder`. Raises unless it may be written at all."""
+    if not folder.exists():
+        return set()
+    if not folder.is_dir():
+        raise InputError(f"{folder}: is a file. {_OTHER_FOLDER}")
+    if Path.cwd().is_relative_to(folder):
+        raise InputError(f"{folder}: holds the working directory. {_OTHER_FOLDER}")
+    if not any(folder.iterdir()):
+        return set()
+    try:
+        files = set(json.loads((folder / LEDGER).read_bytes())["files"])
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"{folder}: is not empty and mechfab did not write it. {_OTHER_FOLDER}"
+        ) from error
+    if "kit.json" in files and not holds_kit:
+        raise InputError(f"{folder}: holds a kit, which a solution would replace. {_OTHER_FOLDER}")
+    return {LEDGER, *files}
+
+
+def _swap(new: Path, folder: Path, holds_kit: bool) -> None:
+    ours, written = _ours(folder, holds_kit), _files(new)
+    (new / LEDGER).write_text(json.dumps({"format": 1, "files": written}), encoding="utf-8")
+    if not folder.exists():
+        new.rename(folder)
+        return
+    for name in (name for name in _files(folder) if name not in ours):
+        if name in written:
+            raise InputError(f"{folder / name}: is yours, and would be replaced. Move it away.")
+        (new / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(folder / name, new / name, follow_symlinks=False)
+    old = new.with_name("old")
+    try:
+        folder.rename(old)
+        new.rename(folder)
+    finally:
+        if not folder.exists():
+            old.rename(folder)
+
+
+@contextmanager
+def staged(folder: Path, holds_kit: bool) -> Iterator[Path]:
+    """An empty folder to fill, which takes the place of `folder` if the block succeeds."""
+    try:
+        folder = folder.resolve()
+        _ours(folder, holds_kit)
+        near = next(parent for parent in folder.parents if parent.exists())
+        with tempfile.TemporaryDirectory(prefix=".mechfab-", dir=near) as scratch:
+            new = Path(scratch) / "new"
+            new.mkdir()
+            yield new
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            _swap(new, folder, holds_kit)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be written ({error.strerror or error}). "
+            "Free some space, or name another folder with -o."
+        ) from error

@@ -1,0 +1,35 @@
+"""The printer profile, from which every clearance is taken."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+BED_MARGIN = 4.0
+"""Left free on the bed, per axis, by parts that are split to fit."""
+
+_BedSide = Annotated[float, Field(ge=100, le=2000)]
+
+
+class Printer(BaseModel):
+    """What a printer can make. Fits are gaps per face; backlash is per pair of gears."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    format: Literal[1] = 1
+    bed_mm: tuple[_BedSide, _BedSide, _BedSide] = (220.0, 220.0, 250.0)
+    nozzle_mm: float = Field(0.4, ge=0.2, le=0.6)
+    running_fit_mm: float = Field(0.15, ge=0.05, le=0.3)
+    press_fit_mm: float = Field(0.05, ge=0.02, le=0.15)
+    backlash_mm: float = Field(0.2, ge=0.08, le=0.5)
+
+    @property
+    def min_wall(self) -> float:
+        """The thinnest wall worth printing: two lines of the nozzle."""
+        return 2 * self.nozzle_mm
+
+    def takes(self, x: float, y: float) -> bool:
+        """Whether an x by y footprint fits the bed with its margin, either way round."""
+        short, long = sorted(self.bed_mm[:2])
+        return min(x, y) <= short - BED_MARGIN and max(x, y) <= long - BED_MARGIN
