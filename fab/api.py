@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import json
 from importlib import resources
 from pathlib import Path
@@ -9,11 +10,21 @@ from pathlib import Path
 import numpy as np
 
 from fab.checks.report import CheckError, Report
-from fab.errors import DesignError
+from fab.errors import DesignError, MechfabError
 from fab.families import Solution
 from fab.inputs.source import PathLike, Source, load
 from fab.output import staged
 from fab.progress import Progress, silent
+
+
+def _load_cadquery() -> None:
+    try:
+        importlib.import_module("cadquery")
+    except ImportError as error:
+        raise MechfabError(
+            f"CadQuery does not load ({error}). On Debian or Ubuntu, install the packages libgl1, "
+            "libx11-6 and libxrender1."
+        ) from error
 
 
 def _write_solution(solution: Solution, folder: Path) -> None:
@@ -70,6 +81,7 @@ def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> 
     """
     with staged(Path(out), holds_kit=True) as folder:
         progress("Laying out", 0, 1)
+        _load_cadquery()
         from fab.checks.run import check_kit
         from fab.kit import export, paperwork, pictures
         from fab.kit.format import load_kit
@@ -97,6 +109,7 @@ def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> 
 
 def check(kit: PathLike, *, progress: Progress = silent) -> Report:
     """Check a kit from its files. Faults are reported; only an unreadable kit raises InputError."""
+    _load_cadquery()
     from fab.checks.run import check_kit
     from fab.kit.format import load_kit
 
@@ -104,6 +117,6 @@ def check(kit: PathLike, *, progress: Progress = silent) -> Report:
 
 
 def demo_solution() -> Solution:
-    """The bundled example: a leaf, 120 mm wide, with four links."""
+    """The bundled example: a blossom, 120 mm wide, with four links."""
     with resources.as_file(resources.files("fab") / "demo.svg") as drawing:
         return solve(drawing, width=120, links=4)

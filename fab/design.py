@@ -29,7 +29,7 @@ class Table(BaseModel):
 
 
 class PrintOptions(Table):
-    scale: float = Field(1.0, ge=0.001, le=1000)
+    scale: float = Field(default=1.0, ge=0.001, le=1000)
 
 
 class Design(Table):

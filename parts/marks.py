@@ -36,15 +36,19 @@ def dot(at: Point, face: float, diameter: float = DOT) -> cq.Shape:
 def number(value: int, at: Point, up: float, face: float) -> list[cq.Shape]:
     """Digits 3.9 mm high centred on `at`, their tops towards the angle `up`.
 
-    In the face on the bed (height 0) they are mirrored, so as to read from below.
+    In the face on the bed (height 0) they are mirrored, so as to read from below. A 6 or a 9 is
+    followed by a full stop, which shows its way up.
     """
     cutters = []
     for place, digit in enumerate(str(value)):
-        corners = [(1.5 * int(x), 1.6 * (int(y) - 1)) for x, y in _STROKES[digit].split()]
+        corners = [(1.5 * int(c[0]), 1.6 * (int(c[1]) - 1)) for c in _STROKES[digit].split()]
         bars = shapely.MultiLineString(list(pairwise(corners)))
         glyph = shapely.union_all([b.buffer(_STROKE / 2, cap_style="square") for b in bars.geoms])
+        if value in (6, 9):
+            glyph = glyph.union(shapely.Point(3.0, -1.5).buffer(0.45, cap_style="square"))
         glyph = affinity.translate(glyph, 3.0 * place - 1.5 * len(str(value)) + 0.75)
         if face == 0:
             glyph = affinity.scale(glyph, -1, 1, origin=(0, 0))
-        cutters.append(placed(prism(glyph, face - DEPTH, face + DEPTH), at, up - math.pi / 2))
+        for stroke in shapely.get_parts(glyph):
+            cutters.append(placed(prism(stroke, face - DEPTH, face + DEPTH), at, up - math.pi / 2))
     return cutters

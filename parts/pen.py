@@ -24,7 +24,7 @@ FLOAT = 4.0
 POST, ARM_DEPTH = 12.0, 16.0
 CLIP_HEIGHT, CLIP_ABOVE_TIP = 36.0, 24.0
 _POST_ABOVE_TIP = 12.0
-_SLEEVE_WALL, _CLIP_WALL, _GRIP = 2.4, 1.8, 0.15
+_SLEEVE_WALL, _CLIP_WALL, _GRIP = 2.4, 1.4, 0.15
 _SCREW_ROOM = 5.5
 
 
@@ -128,7 +128,7 @@ def pen_clip(pen_diameter: float, offset: float, printer: Printer) -> cq.Shape:
         box((0, offset), (-2.5, 2.5), height),
         box((offset - side, offset + side), (-side, side), height),
     ]
-    mouth = shapely.Polygon([(0, 0), (-2 * radius, 2.6 * radius), (-2 * radius, -2.6 * radius)])
+    mouth = shapely.Polygon([(0, 0), (-2 * radius, 3.8 * radius), (-2 * radius, -3.8 * radius)])
     cutters = [
         cylinder(pen_diameter - 2 * _GRIP, *through),
         prism(mouth, *through),

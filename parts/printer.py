@@ -19,10 +19,10 @@ class Printer(BaseModel):
 
     format: Literal[1] = 1
     bed_mm: tuple[_BedSide, _BedSide, _BedSide] = (220.0, 220.0, 250.0)
-    nozzle_mm: float = Field(0.4, ge=0.2, le=0.6)
-    running_fit_mm: float = Field(0.15, ge=0.05, le=0.3)
-    press_fit_mm: float = Field(0.05, ge=0.02, le=0.15)
-    backlash_mm: float = Field(0.2, ge=0.08, le=0.5)
+    nozzle_mm: float = Field(default=0.4, ge=0.2, le=0.6)
+    running_fit_mm: float = Field(default=0.15, ge=0.05, le=0.3)
+    press_fit_mm: float = Field(default=0.05, ge=0.02, le=0.15)
+    backlash_mm: float = Field(default=0.2, ge=0.08, le=0.5)
 
     @property
     def min_wall(self) -> float:

@@ -57,9 +57,9 @@ class Contact(Record):
     a: str
     b: str
     kind: Literal["revolute", "spherical", "slide", "gear", "cam", "belt", "spring"]
-    teeth: int | None = Field(None, ge=3, le=1000)
-    mate_teeth: int | None = Field(None, ge=3, le=1000)
-    module: float | None = Field(None, gt=0)
+    teeth: int | None = Field(default=None, ge=3, le=1000)
+    mate_teeth: int | None = Field(default=None, ge=3, le=1000)
+    module: float | None = Field(default=None, gt=0)
     axis: tuple[Vec, Vec] | None = None
 
     @model_validator(mode="after")

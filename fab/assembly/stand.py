@@ -118,7 +118,7 @@ class Stand:
         b.step(
             "Paper bed",
             [
-                f"Tape a sheet of up to {self.sheet[0]} x {self.sheet[1]} mm to the bed.",
+                f"Cut a sheet to {self.sheet[0]} x {self.sheet[1]} mm and tape it to the bed.",
                 "Slide the bed in from the front, the side with the crank, until its notches drop "
                 "over the three feet. It lifts out again to change the paper.",
             ],

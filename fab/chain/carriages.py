@@ -56,19 +56,21 @@ def _hang(
     joint = b.bolts(axle, [spindles.axle_bolt(head)], above.body, axle_frame)
     b.mesh(above.driver, above.gear, deck, hub.gear)
     timing = (
-        "Push a piece of filament through the small holes in `bridge` and the deck. This pin "
-        "holds the chain at its start; leave it in until the machine is finished."
+        "Line up the small holes in `bridge` and the deck. From the bridge's far side, push the "
+        "filament in until it is flush with the deck; drill the holes if it sticks. This pin holds "
+        "the chain at its start until the machine is finished."
         if hub.pin
         else f"The dotted tooth of `{above.driver}` must lie in the gap at the middle of the "
         "deck's window."
     )
     steps = [
-        f"Push `{axle}` through the bearings of `{deck}` from the numbered side, and put a "
-        "`spacer` on its end.",
-        f"Lower them, gear first, until the axle's key is home in `{above.deck}`. {timing}",
-        "Screw through the axle until the deck no longer rocks.",
+        f"Lay a `spacer` round the key socket of `{above.deck}`, and `{deck}` on it, gear first. "
+        + timing,
+        f"Push `{axle}` through the deck and the spacer, turning it until its key drops home. "
+        "Screw through it until the deck no longer rocks.",
     ]
-    moves = [move(*joint.nuts), move(deck, *bearings, axle, ring, way=[BELOW]), *joint.screws]
+    arrivals = (move(*items, way=[BELOW]) for items in ([ring], [deck, *bearings], [axle]))
+    moves = [move(*joint.nuts), *arrivals, *joint.screws]
     return body, moves, steps
 
 

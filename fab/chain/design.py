@@ -14,8 +14,8 @@ MAX_KIT_LINKS = 20
 
 
 class Fit(Table):
-    links: int | None = Field(None, ge=1, le=MAX_LINKS)
-    tolerance: float | None = Field(None, gt=0)
+    links: int | None = Field(default=None, ge=1, le=MAX_LINKS)
+    tolerance: float | None = Field(default=None, gt=0)
 
     @model_validator(mode="after")
     def _one_goal(self) -> Self:
@@ -25,8 +25,8 @@ class Fit(Table):
 
 
 class Pen(Table):
-    diameter_mm: float = Field(10.0, ge=6, le=18)
-    length_mm: float = Field(130.0, ge=65, le=170)
+    diameter_mm: float = Field(default=10.0, ge=6, le=18)
+    length_mm: float = Field(default=130.0, ge=65, le=170)
 
 
 class ChainDesign(Design):

@@ -38,8 +38,8 @@ class CurveTable(Table):
     y: str | None = None
     fourier: Fourier | None = None
     drawing: str | None = None
-    outline: int | None = Field(None, ge=1)
-    width: float | None = Field(None, gt=0, le=MAX_SIZE)
+    outline: int | None = Field(default=None, ge=1)
+    width: float | None = Field(default=None, gt=0, le=MAX_SIZE)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

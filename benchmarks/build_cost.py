@@ -1,0 +1,46 @@
+"""Time and peak memory of whole builds, each also as a ratio to importing CadQuery in this run.
+
+Usage: build_cost.py [DRAWING_OR_DESIGN ...]. Drawings get 6 links at 150 mm. Linux and macOS.
+"""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def measure(*arguments: str) -> tuple[float, float, str]:
+    """Seconds, peak MB and output of a fresh interpreter."""
+    start = time.perf_counter()
+    command = [sys.executable, *arguments]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as child:
+        output = child.stdout.read().decode() if child.stdout else ""
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(output)
+    per_mb = 2**20 if sys.platform == "darwin" else 2**10
+    return time.perf_counter() - start, usage.ru_maxrss / per_mb, output
+
+
+def main() -> None:
+    sources = [Path(name) for name in sys.argv[1:]]
+    base = min(measure("-c", "import cadquery")[:2] for _ in range(3))
+    print(f"import cadquery: {base[0]:.1f} s, {base[1]:.0f} MB")
+    for source in sources or [EXAMPLES / "rosette.toml", EXAMPLES / "pear.svg"]:
+        options = ["--width", "150", "--links", "6"] if source.suffix == ".svg" else []
+        with tempfile.TemporaryDirectory() as out:
+            seconds, peak, output = measure("-m", "fab", "build", str(source), *options, "-o", out)
+        print(
+            f"{source.name}: {seconds:.0f} s ({seconds / base[0]:.1f} imports), "
+            f"{peak:.0f} MB ({peak / base[1]:.1f} imports). {output.splitlines()[-2]}"
+        )
+
+
+if __name__ == "__main__":
+    main()
