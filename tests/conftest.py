@@ -60,3 +60,11 @@ def mesh_of():
         return trimesh.Trimesh(np.array([v.toTuple() for v in vertices]), faces)
 
     return mesh
+
+
+@pytest.fixture(scope="session")
+def small_kit(tmp_path_factory, chain_of):
+    """A sound kit of two links: the least that has every sort of part."""
+    folder = tmp_path_factory.mktemp("small") / "kit"
+    fab.build(fab.solve(chain_of((2, 20, 0.4), (-1, 20, 1.0))), folder)
+    return load_kit(folder)

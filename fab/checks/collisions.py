@@ -7,15 +7,17 @@ pair is followed through the motion in steps no longer than the gap between them
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations, product
 
+import manifold3d as m3
 import numpy as np
+import shapely
 
 from fab.assembly.kinematics import Path
 from fab.checks.gears import Mesh
 from fab.checks.report import Fault
-from fab.checks.slabs import TOUCH, Motions, Planar
+from fab.checks.slabs import TOUCH, Motions, Planar, Slab, View
 from fab.kit.format import Kit
 from fab.meshes import box_gap, overlap
 
@@ -26,16 +28,45 @@ LEAST_STEP = 0.2
 _LOOK_AHEAD = 4.0
 
 
-def _rings_clear(a: str, b: str, motion: Planar) -> bool:
-    for ours, theirs in motion.view.side_by_side(a, b):
-        nearest, farthest = motion.spread
-        rings = product(ours.rings(motion.centres[0]), theirs.rings(motion.centres[-1]))
-        for (inner_a, outer_a), (inner_b, outer_b) in rings:
-            apart = nearest - outer_a - outer_b
-            nested = max(inner_a - outer_b, inner_b - outer_a) - farthest
-            if max(apart, nested) < -TOUCH:
-                return False
-    return True
+_Gap = Callable[[np.ndarray], float]
+"""From how the second item has moved, (4, 4), to a lower bound on its distance from the first."""
+
+
+def _rings_meet(ours: Slab, theirs: Slab, motion: Planar) -> bool:
+    nearest, farthest = motion.spread
+    rings = product(ours.rings(motion.centres[0]), theirs.rings(motion.centres[-1]))
+    for (inner_a, outer_a), (inner_b, outer_b) in rings:
+        apart = nearest - outer_a - outer_b
+        nested = max(inner_a - outer_b, inner_b - outer_a) - farthest
+        if max(apart, nested) < -TOUCH:
+            return True
+    return False
+
+
+def _shadow_gap(slabs: list[tuple[Slab, Slab]], view: View) -> _Gap:
+    ours, theirs = (
+        np.array([shapely.MultiPolygon(pair[k].regions) for pair in slabs]) for k in (0, 1)
+    )
+    shapely.prepare(ours)
+    across = view.turn[:2, :3]
+
+    def gap(matrix: np.ndarray) -> float:
+        turn, shift = across @ matrix[:3, :3] @ across.T, across @ matrix[:3, 3]
+        moved = shapely.transform(theirs, lambda points: points @ turn.T + shift)
+        if shapely.intersects(ours, moved).any():
+            return 0.0
+        return float(shapely.length(shapely.shortest_line(ours, moved)).min())
+
+    return gap
+
+
+def _solid_gap(ours: m3.Manifold, theirs: m3.Manifold) -> _Gap:
+    def gap(matrix: np.ndarray) -> float:
+        moved = theirs.transform(matrix[:3])
+        apart = box_gap(ours, moved)
+        return apart if apart >= _LOOK_AHEAD else ours.min_gap(moved, _LOOK_AHEAD)
+
+    return gap
 
 
 def _travel(kit: Kit, item: str, path: Path) -> np.ndarray:
@@ -57,22 +88,18 @@ def _travel(kit: Kit, item: str, path: Path) -> np.ndarray:
     return np.append(0, np.cumsum(steps))
 
 
-def _first_clash(kit: Kit, a: str, b: str, path: Path) -> float | None:
+def _first_clash(kit: Kit, a: str, b: str, path: Path, gap_at: _Gap) -> float | None:
     """The pose, perhaps fractional, at which two items first overlap."""
     back = [(j, -sign) for j, sign in reversed(path)]
-    travel = _travel(kit, b, path)
-    if (other := _travel(kit, a, back))[-1] < travel[-1]:
-        a, b, path, travel = b, a, back, other
+    travel = min(_travel(kit, b, path), _travel(kit, a, back), key=np.max)
     poses, gone = np.arange(len(travel)), 0.0
     while True:
         pose = float(np.interp(gone, travel, poses)) if gone else 0.0
         whole = min(int(pose), len(poses) - 2)
         q = kit.joints[whole] + (pose - whole) * (kit.joints[whole + 1] - kit.joints[whole])
-        moved = kit.home[b].transform(kit.tree.along(path, q[None])[0, :3])
-        gap = box_gap(kit.home[a], moved)
-        if gap < _LOOK_AHEAD:
-            gap = kit.home[a].min_gap(moved, _LOOK_AHEAD)
-        if gap < TOUCH and overlap(kit.home[a], moved) > CLASH_VOLUME:
+        matrix = kit.tree.along(path, q[None])[0]
+        gap = gap_at(matrix)
+        if gap < TOUCH and overlap(kit.home[a], kit.home[b].transform(matrix[:3])) > CLASH_VOLUME:
             return pose
         if gone >= travel[-1]:
             return None
@@ -86,9 +113,13 @@ def collisions(
         path = motions.path(body_a, body_b)
         planar = motions.planar(path)
         for a, b in product(kit.members[body_a], kit.members[body_b]):
-            if planar and _rings_clear(a, b, planar):
-                continue
-            if (mesh := meshes.get(frozenset((a, b)))) and mesh.never_clashes():
-                continue
-            if (pose := _first_clash(kit, a, b, path)) is not None:
+            if planar:
+                slabs = [s for s in planar.view.side_by_side(a, b) if _rings_meet(*s, planar)]
+                mesh = meshes.get(frozenset((a, b)))
+                if not slabs or (mesh and mesh.never_clashes()):
+                    continue
+                gap = _shadow_gap(slabs, planar.view)
+            else:
+                gap = _solid_gap(kit.home[a], kit.home[b])
+            if (pose := _first_clash(kit, a, b, path, gap)) is not None:
                 yield Fault("collision", (a, b), "collide", kit.input_at(pose))

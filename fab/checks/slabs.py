@@ -33,7 +33,7 @@ class Slab:
         return above.trim_by_plane((0, 0, -1), TOUCH / 4 - self.high).project()
 
     @cached_property
-    def _regions(self) -> list[shapely.Polygon]:
+    def regions(self) -> list[shapely.Polygon]:
         return polygons(self.shadow)
 
     def rings(self, centre: complex) -> list[tuple[float, float]]:
@@ -44,7 +44,7 @@ class Slab:
                 region.distance(shapely.Point(point)),
                 np.hypot(*(shapely.get_coordinates(region) - point).T).max(),
             )
-            for region in self._regions
+            for region in self.regions
         ]
 
 

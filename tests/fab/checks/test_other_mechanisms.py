@@ -1,0 +1,80 @@
+"""Export and check know no family: here they get a cam, a slider and turns about crossed axes."""
+
+import numpy as np
+import pytest
+
+from fab.assembly.builder import GROUND, UPRIGHT, Builder, at, move
+from fab.assembly.model import Contact, Part
+from fab.checks.collisions import collisions
+from fab.checks.run import check_kit
+from fab.checks.slabs import Motions
+from fab.kit.export import export
+from fab.kit.format import load_kit
+from fab.meshes import overlap
+from fab.progress import silent
+from parts.printer import Printer
+from parts.shapes import box, cylinder, finished
+
+DEGREES = np.linspace(0, 360, 361)
+
+
+def place(b, name, body, solid):
+    return b.place(Part(name, lambda: solid, "link", name, printed=False), body, at())
+
+
+def exported(b, coordinates, folder):
+    b.step("All", ["Put it together."], move(*b.items))
+    export(b.finish(coordinates), DEGREES, 1.0, folder, silent)
+    return load_kit(folder)
+
+
+def eccentric(folder, stroke):
+    """A disc 4 mm off its axis pushes a flat follower, which is said to travel `stroke`."""
+    b = Builder(Printer())
+    b.body("cam", GROUND, at())
+    b.body("follower", GROUND, UPRIGHT, slides=True)
+    plate = [box((-20, 20), (-50, 20), (0, 6)), box((-8, 8), (-50, -35), (0, 18))]
+    holes = [cylinder(8.3, -1, 7), box((-3.15, 3.15), (-60, -30), (7.85, 14.15))]
+    base = place(b, "base", GROUND, finished(plate, holes))
+    shaft = [cylinder(12, -3, -0.1), cylinder(8, -1, 7), cylinder(24, 6.1, 14, (0, 4))]
+    cam = place(b, "cam", "cam", finished(shaft))
+    stem = [box((-10, 10), (-12, -8), (8, 14)), box((-3, 3), (-55, -10), (8, 14))]
+    follower = place(b, "follower", "follower", finished(stem))
+    b.contacts += [
+        Contact(a=base, b=cam, kind="revolute"),
+        Contact(a=base, b=follower, kind="slide"),
+        Contact(a=cam, b=follower, kind="cam"),
+    ]
+    kit = exported(b, lambda t: np.column_stack([t, stroke / 2 * (1 - np.cos(t))]), folder)
+    return check_kit(kit).faults
+
+
+def test_a_sound_cam_passes(tmp_path):
+    assert eccentric(tmp_path, 8) == ()
+
+
+def test_a_follower_that_leaves_its_cam(tmp_path):
+    (fault,) = eccentric(tmp_path, 10)
+    assert (fault.parts, fault.problem) == (("cam", "follower"), "their cam contact is open")
+    assert fault.input_deg == pytest.approx(np.degrees(np.arccos(1 - 0.6)), abs=1.5)
+
+
+def test_a_follower_that_cuts_into_its_cam(tmp_path):
+    (fault,) = eccentric(tmp_path, 6)
+    assert (fault.check, set(fault.parts)) == ("collision", {"cam", "follower"})
+
+
+@pytest.mark.parametrize("crossed", [False, True])
+@pytest.mark.parametrize(("reach", "hits"), [(299.0, True), (300.5, False)])
+def test_a_blow_between_two_stored_poses_is_found(tmp_path, crossed, reach, hits):
+    """A blade 1 mm thick, 300 mm long, moves 5 mm a pose past a pin that no pose touches."""
+    b = Builder(Printer())
+    b.body("hub", GROUND, at())
+    b.body("blade", "hub", at(angle=np.pi / 2) @ UPRIGHT)  # rolls about its own length
+    place(b, "blade", "blade", box((0, 300), (-0.5, 0.5), (-0.5, 0.5)))
+    pin = box((reach, reach + 2), (-0.5, 0.5), (-3, 3)).rotate((0, 0, 0), (0, 0, 1), 200.5)
+    place(b, "pin", GROUND, pin)
+    kit = exported(b, lambda t: np.column_stack([t, crossed * t]), tmp_path)
+    assert not any(overlap(kit.placed("blade", k), kit.home["pin"]) for k in range(361))
+    angles = [fault.input_deg for fault in collisions(kit, Motions(kit), {})]
+    assert angles == ([pytest.approx(200.4, abs=0.15)] if hits else [])
