@@ -74,9 +74,9 @@ def validated(model: type[M], data: Mapping[str, Any], place: str) -> M:
                 )
             elif problem["type"] == "missing":
                 text = "is missing. Add it."
-            elif path[-1:] == ("format",):
+            elif path[-1:] == ("format",) and isinstance(value, int):
                 text = f"version {value!r} is unknown to this mechfab. Upgrade mechfab."
             else:
                 text += "." if isinstance(value, dict) else f", not {reprlib.repr(value)}."
-            lines.append(f"{place}: {'.'.join(map(str, path))}: {text}")
+            lines.append(": ".join(filter(None, (place, ".".join(map(str, path)), text))))
         raise InputError("\n".join(lines)) from error

@@ -39,8 +39,10 @@ class Stand:
 
         over_feet = shapely.box(x0, y0, x1, y1).intersection(frame.spokes(1e5))
         under_bed = np.hypot(*shapely.get_coordinates(over_feet).T).max()
-        doorway = (max(-x0, x1) + frame.WIDTH / 4) / math.cos(frame.LEG_ANGLES[-1])
-        self.radius = math.ceil(max(sweep, under_bed, doorway, frame.HUB_RADIUS) + _LEG_CLEARANCE)
+        # The bed and the base hub both slide in between the two front legs.
+        half_width = max(-x0, x1, frame.spokes(frame.HUB_RADIUS).bounds[2])
+        doorway = (half_width + frame.WIDTH / 4) / math.cos(frame.LEG_ANGLES[-1])
+        self.radius = math.ceil(max(sweep, under_bed, doorway) + _LEG_CLEARANCE)
         self.leg = frame.leg(self.radius, height, b.printer)
         self.frames = [
             self.origin @ at(angle=angle) @ at(y=frame.WIDTH / 2) @ UPRIGHT

@@ -68,7 +68,9 @@ def expand(curve: Curve) -> tuple[Series, bool]:
     exact = bool(len(real) <= MAX_LINKS and real.min() > 100 * _ROUND_OFF)
     large = np.flatnonzero(lengths > (_ROUND_OFF if exact else _NEGLIGIBLE)).tolist()
     kept = sorted(large, key=lambda k: (-lengths[k].round(10), abs(speeds[k]), -speeds[k]))
-    links = (Link(abs(spectrum[k]), int(speeds[k]), float(np.angle(spectrum[k]))) for k in kept)
+    links = (
+        Link(float(abs(spectrum[k])), int(speeds[k]), float(np.angle(spectrum[k]))) for k in kept
+    )
     return Series(complex(spectrum[0]), tuple(links)[:MAX_LINKS]), exact
 
 

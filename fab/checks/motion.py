@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from collections.abc import Iterator
 
 import numpy as np
 
 from fab.checks.report import Fault
 from fab.errors import InputError
-from fab.inputs.text import read_text
+from fab.inputs.table import read_columns
 from fab.kit.format import Kit
 
 MIN_POSES = 360
@@ -37,14 +35,11 @@ def pen_follows_solution(kit: Kit) -> Iterator[Fault]:
     path, file = kit.pen_path(), kit.folder / "motion.csv"
     if path is None or kit.manifest.pen is None:
         return
-    try:
-        rows = csv.DictReader(io.StringIO(read_text(file)))
-        predicted = np.array([(float(row["x_mm"]), float(row["y_mm"])) for row in rows])
-        error = np.hypot(*(predicted * kit.manifest.scale - path[:, :2]).T)
-    except (KeyError, ValueError, TypeError, csv.Error) as cause:
-        raise InputError(
-            f"{file}: needs x_mm and y_mm for every pose. Build the kit again."
-        ) from cause
+    remedy = "Build the kit again."
+    predicted = read_columns(file, ("x_mm", "y_mm"), remedy)
+    if len(predicted) != len(path):
+        raise InputError(f"{file}: has {len(predicted)} rows for {len(path)} poses. {remedy}")
+    error = np.hypot(*(predicted * kit.manifest.scale - path[:, :2]).T)
     if (off := np.flatnonzero(~(error <= PEN_ERROR))).size:
         problem = f"strays up to {error.max():.2f} mm from motion.csv"
         yield Fault("motion", (kit.manifest.pen.item,), problem, kit.input_at(off[0]))

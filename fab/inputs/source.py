@@ -51,6 +51,7 @@ def load(source: Source, options: Mapping[str, float | None], printer: PathLike 
         if isinstance(data.setdefault(table, {}), Mapping):
             data[table] = {**data[table], key: value}
     if printer is not None:
-        profile = read_toml(Path(printer))
+        if not (profile := read_toml(Path(printer))):
+            raise InputError(f"{printer}: is empty. Give a key such as bed_mm = [220, 220, 250].")
         data["printer"] = validated(Printer, profile.get("printer", profile), str(printer))
     return Loaded(family, validated(family.design, data, place), folder, place)

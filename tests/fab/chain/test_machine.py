@@ -104,3 +104,7 @@ def test_one_long_link_is_split_for_a_small_printer_and_scaled(chain_of, root, t
     assert np.hypot(*kit.pen_path()[:, :2].T) == pytest.approx(220)
     assert {"pen-arm-2", "leg-3", "paper-bed-4"} <= set(kit.manifest.parts)
     assert max(mesh.extents.max() for mesh in kit.meshes.values()) <= 180
+
+
+def test_the_smallest_machine_has_room_to_slide_its_base_in(chain_of, tmp_path):
+    assert fab.build(fab.solve(chain_of((4, 0.3, 0), (3, 3, 1))), tmp_path).ok

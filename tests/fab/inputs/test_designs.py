@@ -82,3 +82,16 @@ def test_every_example_solves(root):
     designs = [p for p in (root / "examples").iterdir() if p.name != "small-printer.toml"]
     assert len(designs) >= 4
     assert all(fab.solve(path).figures()["drive"] for path in designs)
+
+
+def test_no_break_spaces_read_as_spaces(tmp_path):
+    text = 'kind = "chain"\ncurve.polar = "20 + cos(t)"\n'.replace(" ", "\N{NO-BREAK SPACE}")
+    (tmp_path / "pasted.toml").write_text(text, encoding="utf-8")
+    assert np.ptp(fab.solve(tmp_path / "pasted.toml").motion()["x_mm"]) == pytest.approx(40)
+
+
+@pytest.mark.parametrize(("text", "message"), [("", "is empty"), ('format = "1"', "should be 1")])
+def test_a_profile_that_says_nothing_usable_is_refused(root, tmp_path, text, message):
+    (tmp_path / "printer.toml").write_text(text)
+    with pytest.raises(fab.InputError, match=message):
+        fab.solve(root / "examples/rosette.toml", printer=tmp_path / "printer.toml")
