@@ -32,7 +32,7 @@ def main() -> None:
     sources = [Path(name) for name in sys.argv[1:]]
     base = min(measure("-c", "import cadquery")[:2] for _ in range(3))
     print(f"import cadquery: {base[0]:.1f} s, {base[1]:.0f} MB")
-    for source in sources or [EXAMPLES / "rosette.toml", EXAMPLES / "pear.svg"]:
+    for source in sources or [EXAMPLES / n for n in ("rosette.toml", "pear.svg", "butterfly.toml")]:
         options = ["--width", "150", "--links", "6"] if source.suffix == ".svg" else []
         with tempfile.TemporaryDirectory() as out:
             seconds, peak, output = measure("-m", "fab", "build", str(source), *options, "-o", out)
