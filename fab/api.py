@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import importlib
-import json
 from importlib import resources
 from pathlib import Path
-
-import numpy as np
 
 from fab.checks.report import CheckError, Report
 from fab.errors import DesignError, MechfabError
 from fab.families import Solution
 from fab.inputs.source import PathLike, Source, load
 from fab.output import staged
+from fab.plots import write_plot
 from fab.progress import Progress, silent
+from fab.tables import write_numbers
 
 
 def _load_cadquery() -> None:
@@ -25,20 +24,6 @@ def _load_cadquery() -> None:
             f"CadQuery does not load ({error}). On Debian or Ubuntu, install the packages libgl1, "
             "libx11-6 and libxrender1."
         ) from error
-
-
-def _write_solution(solution: Solution, folder: Path) -> None:
-    record = {
-        "format": 1,
-        "kind": solution.design.kind,
-        **solution.figures(),
-        "notices": solution.notices,
-        "design": solution.design.model_dump(mode="json", exclude_none=True),
-    }
-    (folder / "solution.json").write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
-    motion = solution.motion()
-    table = np.column_stack(list(motion.values())).round(6) + 0.0
-    np.savetxt(folder / "motion.csv", table, "%.6f", ",", header=",".join(motion), comments="")
 
 
 def solve(
@@ -52,11 +37,12 @@ def solve(
     pen_diameter: float | None = None,
     pen_length: float | None = None,
     printer: PathLike | None = None,
+    plot: bool = False,
 ) -> Solution:
     """Solve a TOML design, an SVG drawing, or a design given as a dict.
 
-    The keywords override the design; their lengths are in mm. With `out`, solution.json and
-    motion.csv are written there. Raises InputError or DesignError.
+    The keywords override the design; their lengths are in mm. With `out`, the numbers are written
+    there, and with `plot` curve.png too. Raises InputError or DesignError.
     """
     options = {
         "curve.width": width,
@@ -70,7 +56,9 @@ def solve(
     solution = loaded.family.solve(loaded.design, loaded.folder, loaded.place)
     if out is not None:
         with staged(Path(out), holds_kit=False) as folder:
-            _write_solution(solution, folder)
+            write_numbers(solution, folder)
+            if plot:
+                write_plot(solution, folder)
     return solution
 
 
@@ -86,7 +74,7 @@ def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> 
         from fab.kit import export, paperwork, pictures
         from fab.kit.format import load_kit
 
-        _write_solution(solution, folder)
+        write_numbers(solution, folder)
         try:
             assembly = solution.assembly()
             progress("Laying out", 1, 1)
@@ -99,10 +87,11 @@ def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> 
         kit = load_kit(folder)
         report = check_kit(kit, progress)
         if not report.ok:
-            raise CheckError(report)
+            raise CheckError(report, assembly.remedy)
         progress("Drawing pictures", 0, 1)
         paperwork.write_paperwork(kit, solution.headline(), solution.notices, assembly.supplies)
-        pictures.write_pictures(kit, solution)
+        pictures.write_pictures(kit)
+        write_plot(solution, folder)
         progress("Drawing pictures", 1, 1)
     return report
 

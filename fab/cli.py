@@ -21,7 +21,7 @@ from fab.families import Solution
 from fab.progress import Progress
 
 app = typer.Typer(
-    help="A drawing in, a checked, printable mechanism out.",
+    help="A drawing or a motion in, a checked, printable mechanism out.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -102,6 +102,9 @@ def _solving(make_kit: bool) -> Callable[..., None]:
         printer: Annotated[
             Path | None, typer.Option(metavar="FILE", help="A printer profile in TOML.")
         ] = None,
+        plot: Annotated[
+            bool, typer.Option("--plot", help="Draw curve.png, as a build always does.")
+        ] = False,
     ) -> None:
         with _errors_as_exits():
             solution = api.solve(
@@ -114,6 +117,7 @@ def _solving(make_kit: bool) -> Callable[..., None]:
                 pen_diameter=pen_diameter,
                 pen_length=pen_length,
                 printer=printer,
+                plot=plot,
             )
             if make_kit:
                 _build(solution, out)
@@ -123,7 +127,9 @@ def _solving(make_kit: bool) -> Callable[..., None]:
     return command
 
 
-app.command("solve", help="Write the numbers: solution.json and motion.csv.")(_solving(False))
+app.command("solve", help="Write the numbers: solution.json, motion.csv, any profile.")(
+    _solving(False)
+)
 app.command("build", help="Solve, then make and check a printable kit.")(_solving(True))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import reprlib
 from collections.abc import Mapping
-from typing import Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
@@ -13,6 +13,9 @@ from fab.errors import InputError
 from parts.printer import Printer
 
 M = TypeVar("M", bound=BaseModel)
+MAX_LENGTH = 10_000.0
+Length = Annotated[float, Field(ge=0.001, le=MAX_LENGTH)]
+Offset = Annotated[float, Field(ge=-MAX_LENGTH, le=MAX_LENGTH)]
 
 
 class Table(BaseModel):
@@ -47,8 +50,8 @@ class Design(Table):
 
 
 def _keys_at(model: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
-    for key in path:
-        annotation: Any = model.model_fields[str(key)].annotation
+    for key in (key for key in path if isinstance(key, str)):
+        annotation: Any = model.model_fields[key].annotation
         model = next(
             option
             for option in (annotation, *getattr(annotation, "__args__", ()))
@@ -58,7 +61,7 @@ def _keys_at(model: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
 
 
 def validated(model: type[M], data: Mapping[str, Any], place: str) -> M:
-    """`data` as a `model`, or an InputError that names each wrong key."""
+    """`data` as a `model`, or an InputError that names each wrong key. Lists count from 1."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -78,5 +81,6 @@ def validated(model: type[M], data: Mapping[str, Any], place: str) -> M:
                 text = f"version {value!r} is unknown to this mechfab. Upgrade mechfab."
             else:
                 text += "." if isinstance(value, dict) else f", not {reprlib.repr(value)}."
-            lines.append(": ".join(filter(None, (place, ".".join(map(str, path)), text))))
+            where = ".".join(key if isinstance(key, str) else str(key + 1) for key in path)
+            lines.append(": ".join(filter(None, (place, where, text))))
         raise InputError("\n".join(lines)) from error

@@ -14,11 +14,13 @@ from fab.design import Design
 from fab.errors import InputError
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from fab.assembly.model import Assembly
 
-_REGISTER = {"chain": "fab.chain"}
+Columns = dict[str, np.ndarray]
+
+_REGISTER = {"chain": "fab.chain", "cam": "fab.cam", "wedge-clamp": "fab.wedge"}
 """Each kind's package. It has a `FAMILY`, and is imported on first use."""
 
 
@@ -39,11 +41,14 @@ class Solution(Protocol):
     def figures(self) -> dict[str, Any]:
         """The family's own entries in solution.json."""
 
-    def motion(self) -> dict[str, np.ndarray]:
+    def motion(self) -> Columns:
         """The columns of motion.csv, `input_deg` first."""
 
-    def plot(self, axes: Axes) -> None:
-        """Draw the predicted motion over what was asked for."""
+    def tables(self) -> dict[str, Columns]:
+        """Other tables, by file name. One whose name starts with `profile` is a working surface."""
+
+    def plot(self, figure: Figure) -> None:
+        """Draw the predicted motion on an empty figure."""
 
     def assembly(self) -> Assembly:
         """The machine. Only this may import CadQuery."""
@@ -55,6 +60,10 @@ class Family:
 
     design: type[Design]
     solve: Callable[[Any, Path, str], Solution]
+
+
+def outline_columns(points: np.ndarray) -> Columns:
+    return {"x_mm": points.real, "y_mm": points.imag}
 
 
 def family_of(data: Mapping[str, Any], place: str) -> Family:

@@ -16,6 +16,12 @@ def bearing() -> cq.Shape:
     return finished([cylinder(sizes.BEARING_OUTSIDE, 0, width)], [bore])
 
 
+def roller_bearing(outside: float) -> cq.Shape:
+    """For an M3 screw. The bore has the play of a real thread, which is under its nominal size."""
+    width = sizes.ROLLER_BEARING_WIDTH
+    return finished([cylinder(outside, 0, width)], [cylinder(sizes.SCREW + 0.06, -1, width + 1)])
+
+
 def screw(length: float = sizes.SCREW_LENGTH) -> cq.Shape:
     """The head's face is at z = 0 and the shank points along +z."""
     head, shank = sizes.SCREW_HEAD / 2, sizes.SCREW / 2

@@ -110,6 +110,12 @@ def motor_pinion(gear: Gear, printer: Printer) -> cq.Shape:
     return finished([spur_gear(gear), cylinder(SHOULDER, FACE, height)], [bore])
 
 
+def motor_seat(motor: Gear, printer: Printer) -> list[cq.Shape]:
+    """Cutters for a motor's pinion and its mount's ears, in a plate from z = 0 to HOUSING."""
+    ears = (placed(hole, z=HOUSING) for hole in bolt_holes(MOUNT_BOLTS, printer))
+    return [cylinder(2 * (motor.tip_radius + GAP), -1, HOUSING + 1), *ears]
+
+
 def bridge_plate(
     crank_at: Point, motor_at: Point, motor: Gear, pin: Point, key_angle: float, printer: Printer
 ) -> cq.Shape:
@@ -122,8 +128,7 @@ def bridge_plate(
     cutters += [
         *axle_seat(ORIGIN, key_angle, printer),
         placed(housing(printer), crank_at),
-        cylinder(2 * opening, -1, HOUSING + 1, motor_at),
         cylinder(PIN_HOLE + 2 * printer.running_fit_mm, -1, HOUSING + 1, pin),
-        *(placed(hole, motor_at, facing, HOUSING) for hole in bolt_holes(MOUNT_BOLTS, printer)),
+        *(placed(cutter, motor_at, facing) for cutter in motor_seat(motor, printer)),
     ]
     return finished([hull(discs, 0, HOUSING)], cutters)

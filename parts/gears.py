@@ -11,6 +11,7 @@ from parts import marks
 from parts.bolts import DOWN, UP, Bolt
 from parts.involute import Gear
 from parts.printer import Printer
+from parts.shafts import shaft_bore
 from parts.shapes import bolt_hole, bolt_holes, cylinder, extruded, finished, placed, polar, stacked
 from parts.sizes import FACE, GAP, HOUSING, KEY_DEPTH, SHOULDER
 from parts.spindles import axle_bolt, key_socket, spindle
@@ -84,6 +85,11 @@ def shaft_gear(gear: Gear, printer: Printer, label: int | None = None) -> cq.Sha
     """A gear on a spindle, with a nut inside. A dot on top marks the tooth on the flat."""
     cutters = [*_label(gear, label), _dot(gear, 0, FACE), *bolt_hole(SHAFT_BOLT, printer)]
     return finished([stacked(spur_gear(gear), spindle(printer, FACE, spacer=False))], cutters)
+
+
+def flatted_gear(gear: Gear, printer: Printer) -> cq.Shape:
+    """A gear for a long shaft, with a tooth on the flat's side."""
+    return finished([spur_gear(gear)], [shaft_bore(printer, 0, FACE)])
 
 
 def keyed_gear(

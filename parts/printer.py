@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 BED_MARGIN = 4.0
@@ -33,3 +34,11 @@ class Printer(BaseModel):
         """Whether an x by y footprint fits the bed with its margin, either way round."""
         short, long = sorted(self.bed_mm[:2])
         return min(x, y) <= short - BED_MARGIN and max(x, y) <= long - BED_MARGIN
+
+    def turn_to_fit(self, points: np.ndarray) -> float | None:
+        """An angle to turn points (N, 2) by, so that they fit the bed; square if that will do."""
+        for degrees in (0, 90, *range(1, 180)):
+            turned = points @ [1, 1j] * np.exp(1j * np.radians(degrees))
+            if np.ptp(turned.real) <= self.bed_mm[0] and np.ptp(turned.imag) <= self.bed_mm[1]:
+                return float(np.radians(degrees))
+        return None

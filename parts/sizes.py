@@ -41,3 +41,40 @@ PLATE = HOUSING - FACE - GAP  # the upper deck, below its gear
 PILLAR = FACE + 2 * GAP
 UPPER_DECK = GAP + HOUSING
 STAGE = UPPER_DECK + PILLAR + HOUSING
+
+# A long shaft, whose flat keys a stack of plates. Its head hangs under the housing.
+SHAFT_FLAT = 4.6  # from the shaft's axis
+SHAFT_HEAD = 4.0
+CAP = 4.0
+
+# Followers, arms and sliders are plates this thick. What touches a cam lies from WORK_LOW to
+# WORK_HIGH above the plate's face, and the cam overlaps that by GAP each way.
+CARRIER = 8.0
+WORK_LOW = 6.0
+WORK_HIGH = 12.0
+POST = 12.0  # across the foot of what stands on a carrier
+
+# Rollers run on an M3 screw, on a 623 or 693 bearing: outside diameters by name.
+ROLLER_BEARINGS = {"623": 10.0, "693": 8.0}
+ROLLER_BEARING_WIDTH = 4.0
+LEAST_TYRE = 1.3
+
+# A ring follower runs between three 623 bearings, at these angles from +x in degrees.
+RING_WALL = 6.0
+RING_BEARINGS = (50.0, 130.0, 270.0)
+RING_CAP = 16.0
+RING_TOP = 26.0  # of its caps, above the carrier
+
+# A bar slides on four pedestals. Each reaches under its edge by a ledge, and out by a wall.
+RAIL_LEDGE = 4.0
+RAIL_WALL = 11.0
+RAIL_LENGTH = 14.0
+
+# M8 hexagon screw (ISO 4017), nut (ISO 4032) and washer (ISO 7089).
+M8 = 8.0
+M8_PITCH = 1.25
+M8_FLATS = 13.0
+M8_HEAD = 5.3
+M8_NUT = 6.8
+M8_WASHER = (8.4, 16.0, 1.6)  # bore, outside, thickness
+THRUST = 12.0  # the block in which it turns, along it

@@ -82,10 +82,10 @@ def axle_bolt(base: float) -> Bolt:
     return Bolt((0, 0, 0), UP, base + 2 * (GAP + HOUSING))
 
 
-def spacer_ring(printer: Printer) -> cq.Shape:
-    """Goes between an inner ring and a deck, whose printed underside can carry no shoulder."""
-    bore = cylinder(BEARING_BORE + 2 * printer.press_fit_mm, -1, GAP + 1)
-    return finished([cylinder(SHOULDER, 0, GAP)], [bore])
+def spacer_ring(printer: Printer, height: float = GAP) -> cq.Shape:
+    """Goes between an inner ring and a plate, whose printed underside can carry no shoulder."""
+    bore = cylinder(BEARING_BORE + 2 * printer.press_fit_mm, -1, height + 1)
+    return finished([cylinder(SHOULDER, 0, height)], [bore])
 
 
 def retainer_axle(printer: Printer) -> cq.Shape:

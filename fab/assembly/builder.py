@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -30,7 +30,7 @@ UPRIGHT = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 _BEARING = Part(
     "bearing-6801", bought.bearing, "steel", "6801ZZ ball bearing, 12 x 21 x 5 mm", printed=False
 )
-_NUT = Part("nut-m3", bought.nut, "steel", "M3 hex nut (ISO 4032)", printed=False)
+NUT = Part("nut-m3", bought.nut, "steel", "M3 hex nut (ISO 4032)", printed=False)
 
 
 def at(x: float = 0.0, y: float = 0.0, z: float = 0.0, angle: float = 0.0) -> np.ndarray:
@@ -112,7 +112,7 @@ class Builder:
             screws.append(move(screw, way=[towards(head, BELOW)]))
             if nuts:
                 seat = frame @ bolt.frame(bolt.nut_depth)
-                placed_nuts.append(self.place(_NUT, body, seat, f"{name}-nut{suffix}"))
+                placed_nuts.append(self.place(NUT, body, seat, f"{name}-nut{suffix}"))
         return Fastened(tuple(placed_nuts), tuple(screws))
 
     def bearings(self, name: str, body: str, frame: np.ndarray, spindle: str) -> list[str]:
@@ -175,11 +175,23 @@ class Builder:
             if c.teeth and c.mate_teeth
         ]
 
+    def by_body(
+        self, motion: Callable[[np.ndarray], Mapping[str, np.ndarray]]
+    ) -> Callable[[np.ndarray], np.ndarray]:
+        """Coordinates, from those of the bodies that `motion` names. The others stand still."""
+
+        def coordinates(inputs: np.ndarray) -> np.ndarray:
+            moving, still = motion(inputs), np.zeros(len(inputs))
+            return np.column_stack([moving.get(body.name, still) for body in self.bodies[1:]])
+
+        return coordinates
+
     def finish(
         self,
         coordinates: Callable[[np.ndarray], np.ndarray],
         supplies: Sequence[str] = (),
         pen: Pen | None = None,
+        remedy: str = "",
     ) -> Assembly:
         return Assembly(
             self.printer,
@@ -191,4 +203,5 @@ class Builder:
             tuple(self.steps),
             tuple(supplies),
             pen,
+            remedy,
         )

@@ -23,8 +23,8 @@ def add_crank_shaft(b: Builder, gear: Gear, plate: np.ndarray) -> tuple[str, lis
     return pinion, b.bearings(CRANK, GROUND, plate, pinion)
 
 
-def add_crank(b: Builder, plate: np.ndarray, clear: float) -> None:
-    """The arm and knob, on the shaft at `plate`, passing over anything up to `clear` above it."""
+def add_crank(b: Builder, shaft: str, plate: np.ndarray, clear: float) -> None:
+    """The arm and knob, on `shaft` at `plate`, passing over anything up to `clear` above it."""
     height = clear + 2 * sizes.GAP + drive.CRANK_ARM
     frame = plate @ at(z=sizes.HOUSING + height) @ FLIPPED
     post_frame = frame @ at(drive.CRANK_RADIUS, z=-drive.KNOB_POST)
@@ -45,7 +45,7 @@ def add_crank(b: Builder, plate: np.ndarray, clear: float) -> None:
     b.step(
         "Crank",
         [
-            "Press `crank` onto the key of `crank-pinion` and screw it down from above.",
+            f"Press `crank` onto the key of `{shaft}` and screw it down from above.",
             "Put `knob` on `knob-post` and screw the post to the end of the crank.",
         ],
         move(*hub.nuts),
@@ -93,7 +93,7 @@ def add_motor(b: Builder, gear: Gear, plate: np.ndarray, spin: float) -> str:
     b.step(
         "Fit the motor (optional)",
         [
-            "Lower the pinion through the large hole in the plate, rocking the crank until the "
+            "Pass the pinion through the large hole in the plate, rocking the crank until the "
             "teeth mesh, and screw down the mount's two ears. This gear needs no timing."
         ],
         move(*ears.nuts),

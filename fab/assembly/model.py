@@ -31,13 +31,17 @@ BEARING_KINDS = ("revolute", "spherical", "slide")
 
 @dataclass(frozen=True)
 class Part:
-    """`make` returns the solid, as it prints. A part with no description is left off the bill."""
+    """`make` returns the solid, as it prints. A part with no description is left off the bill.
+
+    A `fine` part carries a cam's surface, and is meshed more closely.
+    """
 
     name: str
     make: Callable[[], cq.Shape]
     role: Role
     description: str
     printed: bool = True
+    fine: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,10 @@ class Item:
 
 
 class Contact(Record):
-    """Between two items. A gear contact gives both tooth counts and the module."""
+    """Between two items. A gear contact gives both tooth counts and the module.
+
+    A coil spring gives its `diameter`, and its `ends` on a and b, in the world at the first pose.
+    """
 
     a: str
     b: str
@@ -61,6 +68,8 @@ class Contact(Record):
     mate_teeth: int | None = Field(default=None, ge=3, le=1000)
     module: float | None = Field(default=None, gt=0)
     axis: tuple[Vec, Vec] | None = None
+    ends: tuple[Vec, Vec] | None = None
+    diameter: float | None = Field(default=None, gt=0)
 
     @model_validator(mode="after")
     def _gear_is_described(self) -> Self:
@@ -103,3 +112,4 @@ class Assembly:
     steps: tuple[Step, ...]
     supplies: tuple[str, ...] = ()
     pen: Pen | None = None
+    remedy: str = ""  # what to try if the kit fails its check

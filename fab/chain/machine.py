@@ -27,6 +27,7 @@ _SUPPLIES = (
     "50 mm of 1.75 mm filament, as the timing pin",
     "Paper and masking tape",
 )
+_REMEDY = "Try a smaller width, fewer links, or a printer with a larger bed or finer nozzle."
 _PREPARE = (
     "Decks and gears carry their link's number. Trim any elephant's foot from teeth and sockets.",
     "Press a bearing into each side of every round 21 mm seat, down to the lip, pushing on the "
@@ -75,7 +76,7 @@ def assemble(design: ChainDesign, ground: complex, train: Train) -> Assembly:
         above = add_geared_link(b, number, above, link)
     tip, snap = add_pen_link(b, len(train.links), above, layout.pen_frame, layout.pen_arm)
     stand.add_feet()
-    drives.add_crank(b, crank_frame, frame.DEPTH - sizes.HOUSING)
+    drives.add_crank(b, pinion, crank_frame, frame.DEPTH - sizes.HOUSING)
     # The wheel has a gap at the crank, and a whole number of teeth from there to the motor.
     motor_pinion = drives.add_motor(b, motor, plate @ at(*motor_at, angle=MOTOR_ANGLE), math.pi)
     b.mesh(motor_pinion, motor, "link1-upper", wheel)
@@ -94,4 +95,4 @@ def assemble(design: ChainDesign, ground: complex, train: Train) -> Assembly:
         snap,
     )
     rates = np.array(Tree(b.bodies).gear_rates(b.gear_meshes(), drives.CRANK, turns), float)
-    return b.finish(partial(np.outer, b=rates), _SUPPLIES, tip)
+    return b.finish(partial(np.outer, b=rates), _SUPPLIES, tip, _REMEDY)

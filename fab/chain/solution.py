@@ -15,11 +15,12 @@ from fab.chain.fourier import Link
 from fab.chain.gearing import MODULE
 from fab.chain.planner import DRIVE_TEETH, MOTOR_TEETH, Train
 from fab.errors import DesignError
+from fab.families import Columns
 from fab.inputs.curve import Curve, load_curve
 from parts.sizes import STAGE
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from fab.assembly.model import Assembly
 
@@ -54,19 +55,24 @@ class ChainSolution:
             "drive": _drive_figures(self.train) if isinstance(self.train, Train) else None,
         }
 
-    def motion(self) -> dict[str, np.ndarray]:
+    def motion(self) -> Columns:
         fastest = max(abs(link.speed) for link in self.links)
         degrees = np.linspace(0, 360, 360 * min(20, max(2, math.ceil(fastest / 10))) + 1)
         pen = fourier.joints(self.ground, self.links, np.radians(degrees))[-1]
         return {"input_deg": degrees, "x_mm": pen.real, "y_mm": pen.imag}
 
-    def plot(self, axes: Axes) -> None:
+    def tables(self) -> dict[str, Columns]:
+        return {}
+
+    def plot(self, figure: Figure) -> None:
+        axes = figure.add_subplot()
         target, motion = np.append(self.target.outline, self.target.outline[0]), self.motion()
         start = fourier.joints(self.ground, self.links, np.zeros(1))[:, 0]
         axes.plot(target.real, target.imag, color="0.75", linewidth=4, label="target")
         axes.plot(motion["x_mm"], motion["y_mm"], color="tab:blue", label="predicted pen path")
         axes.plot(start.real, start.imag, "o-", color="tab:orange", ms=3, label="links at input 0")
         axes.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
+        figure.legend(loc="outside lower center", ncols=3, frameon=False)
 
     def assembly(self) -> Assembly:
         if not isinstance(self.train, Train):

@@ -111,14 +111,16 @@ def collisions(
 ) -> Iterator[Fault]:
     for body_a, body_b in combinations(kit.members, 2):
         path = motions.path(body_a, body_b)
-        planar = motions.planar(path)
+        view, planar = motions.view(path), motions.planar(path)
         for a, b in product(kit.members[body_a], kit.members[body_b]):
-            if planar:
-                slabs = [s for s in planar.view.side_by_side(a, b) if _rings_meet(*s, planar)]
+            if view:
+                slabs = [
+                    s for s in view.side_by_side(a, b) if not planar or _rings_meet(*s, planar)
+                ]
                 mesh = meshes.get(frozenset((a, b)))
                 if not slabs or (mesh and mesh.never_clashes()):
                     continue
-                gap = _shadow_gap(slabs, planar.view)
+                gap = _shadow_gap(slabs, view)
             else:
                 gap = _solid_gap(kit.home[a], kit.home[b])
             if (pose := _first_clash(kit, a, b, path, gap)) is not None:

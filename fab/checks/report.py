@@ -37,11 +37,7 @@ class Report:
 class CheckError(DesignError):
     """A built kit failed its check, so it was not kept."""
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, remedy: str) -> None:
         self.report = report
-        super().__init__(
-            "\n".join(
-                ["The kit fails its check, so nothing was written:", *map(str, report.faults)]
-            )
-            + "\nTry a smaller width, fewer links, or a printer with a larger bed or finer nozzle."
-        )
+        lines = ["The kit fails its check, so nothing was written:", *map(str, report.faults)]
+        super().__init__("\n".join([*lines, remedy]))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 
-from fab.checks import holding, motion, order, printing
+from fab.checks import holding, motion, order, printing, springs
 from fab.checks.collisions import collisions
 from fab.checks.gears import Mesh
 from fab.checks.report import Fault, Report
@@ -45,6 +45,7 @@ def check_kit(kit: Kit, progress: Progress = silent) -> Report:
         *(partial(printing.step_matches, name=name) for name in printed),
         *(mesh.faults for mesh in meshes.values()),
         partial(collisions, motions=motions, meshes=meshes),
+        springs.springs_clear,
         holding.held,
         motion.pen_follows_solution,
         order.workable_order,

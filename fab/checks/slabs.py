@@ -115,17 +115,24 @@ class Motions:
         """The joints between two bodies that ever move."""
         return [(j, sign) for j, sign in self.kit.tree.path(a, b) if self._moves[j]]
 
-    def planar(self, path: Path) -> Planar | None:
+    def view(self, path: Path) -> View | None:
+        """Along an axis on which nothing changes height: turns are about it, slides across it."""
         joints = [self.kit.tree.joints[j] for j, _ in path]
-        if not joints or any(joint.kind != "turn" for joint in joints):
-            return None
-        axis = joints[0].direction
-        if max(np.linalg.norm(np.cross(joint.direction, axis)) for joint in joints) > 1e-9:
-            return None
+        axis = next((j.direction for j in joints if j.kind == "turn"), np.array([0.0, 0.0, 1.0]))
+        for joint in joints:
+            product = np.cross if joint.kind == "turn" else np.dot
+            if np.linalg.norm(product(joint.direction, axis)) > 1e-9:
+                return None
         key = tuple(axis.round(9))
         if key not in self._views:
             self._views[key] = View(self.kit, axis)
-        view = self._views[key]
+        return self._views[key]
+
+    def planar(self, path: Path) -> Planar | None:
+        joints, view = [self.kit.tree.joints[j] for j, _ in path], self.view(path)
+        if not view or not joints or any(joint.kind != "turn" for joint in joints):
+            return None
+        axis = joints[0].direction
         points = np.array([joint.point for joint in joints]) @ view.turn[:2, :3].T
         angles = [
             sign * self.kit.joints[:, j] * (joint.direction @ axis)

@@ -42,6 +42,9 @@ def load(source: Source, options: Mapping[str, float | None], printer: PathLike 
     data, folder, place = _read(source)
     family = family_of(data, place)
     given = {name: value for name, value in options.items() if value is not None}
+    for name in given:
+        if name.split(".")[0] not in family.design.model_fields:
+            raise InputError(f"{place}: a {data['kind']} design has no {name}. Drop that option.")
     if any(name.startswith("fit.") for name in given):
         data["fit"] = {}
     for name, value in given.items():

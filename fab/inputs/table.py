@@ -1,10 +1,13 @@
-"""Columns of numbers from a CSV file, as we write it or as a spreadsheet saves it again."""
+"""Columns of numbers from a CSV file, as we write it or as a spreadsheet or a person saves it."""
 
 from __future__ import annotations
 
 import csv
 import io
+import math
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,23 +15,80 @@ import numpy as np
 from fab.errors import InputError
 from fab.inputs.text import read_text
 
+_UNIT = re.compile(r"(.*?)(?:[\s_/,]+|\s*[(\[])(mm|cm|um|µm|m|in|inch|deg|degrees|°|rad)[)\]]?")
+_Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`header` is the last line of words above the numbers, in lower case; it may be empty."""
+
+    path: Path
+    header: list[str]
+    rows: list[_Row]
+    decimal_comma: bool
+    remedy: str
+
+    def columns(self, places: Sequence[int]) -> np.ndarray:
+        """The numbers at these places in each row, (rows, places)."""
+        numbers = []
+        for line, cells in self.rows:
+            if self.header and any(cells[len(self.header) :]):
+                problem = f"line {line} has more cells than the header"
+                raise InputError(f"{self.path}: {problem}. {self.remedy}")
+            row = [_number(cells[k] if k < len(cells) else "", self.decimal_comma) for k in places]
+            if None in row:
+                problem = (
+                    f"line {line} lacks a plain number in column {places[row.index(None)] + 1}"
+                )
+                raise InputError(f"{self.path}: {problem}. {self.remedy}")
+            numbers.append(row)
+        return np.array(numbers, float).reshape(-1, len(places))
+
+
+def name_and_unit(heading: str) -> tuple[str, str | None]:
+    """Both `lift_mm` and `lift (mm)` give ("lift", "mm")."""
+    match = _UNIT.fullmatch(heading)
+    return (match[1], match[2]) if match else (heading, None)
+
+
+def _number(cell: str, decimal_comma: bool) -> float | None:
+    cell = cell.replace("\N{MINUS SIGN}", "-")
+    try:
+        value = float(cell.replace(",", ".") if decimal_comma else cell)
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def read_table(path: Path, remedy: str) -> Table:
+    """Commas are decimal where they do not part the cells. Blank and `#` lines are passed over."""
+    text = read_text(path)
+    lines = [line for line in text.splitlines() if line.strip(" ,;\t") and line[0] != "#"]
+    sample = lines[len(lines) // 2] if lines else ""
+    delimiter = next((mark for mark in ";\t," if mark in sample), " ")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    header: list[str] = []
+    rows: list[_Row] = []
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if not any(cells) or cells[0].startswith("#"):
+                continue
+            if rows or sum(_number(cell, True) is not None for cell in cells) > 1:
+                rows.append((reader.line_num, cells))
+            elif any(_number(cell, True) is not None for cell in cells) and len(header) > 1:
+                rows.append((reader.line_num, cells))  # a first row with a fault, not a title
+            else:
+                header = [cell.lower() for cell in cells]
+    except csv.Error as error:
+        raise InputError(f"{path}: line {reader.line_num} is not CSV. {remedy}") from error
+    return Table(path, header, rows, delimiter != ",", remedy)
+
 
 def read_columns(path: Path, names: Sequence[str], remedy: str) -> np.ndarray:
-    """The named columns, (rows, names). Commas are decimal where they do not part the cells."""
-    text = read_text(path).lstrip()
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter)
-    point = {} if delimiter == "," else {ord(","): "."}
-    try:
-        header = [cell.strip().lower() for cell in next(reader, [])]
-        if missing := [name for name in names if name not in header]:
-            raise InputError(f"{path}: its first line names no column {missing[0]}. {remedy}")
-        rows = [
-            [float(row[header.index(name)].translate(point)) for name in names]
-            for row in reader
-            if "".join(row).strip()
-        ]
-    except (ValueError, IndexError, csv.Error) as error:
-        problem = f"line {reader.line_num} lacks a plain number for {' or '.join(names)}"
-        raise InputError(f"{path}: {problem}. {remedy}") from error
-    return np.array(rows).reshape(-1, len(names))
+    """The named columns, (rows, names)."""
+    table = read_table(path, remedy)
+    if missing := [name for name in names if name not in table.header]:
+        raise InputError(f"{path}: its header names no column {missing[0]}. {remedy}")
+    return table.columns([table.header.index(name) for name in names])

@@ -18,16 +18,14 @@ from parts.shapes import location
 
 CHORD_ERROR = 0.01
 """The farthest that an STL strays from its solid, in mm."""
+FINE_CHORD_ERROR = 0.002
 _ANGLE_ERROR = 0.5
 
 
 def _onto_bed(mesh: trimesh.Trimesh, printer: Printer) -> np.ndarray:
     """Centre a part over the origin, turned about z if that makes it fit."""
-    for degrees in (0, 90, *range(1, 180), 0):
-        turn = at(angle=np.radians(degrees))
-        points = mesh.vertices[:, :2] @ turn[:2, :2].T
-        if (np.ptp(points, axis=0) <= printer.bed_mm[:2]).all():
-            break
+    turn = at(angle=printer.turn_to_fit(mesh.vertices[:, :2]) or 0.0)
+    points = mesh.vertices[:, :2] @ turn[:2, :2].T
     x, y = (points.min(axis=0) + points.max(axis=0)) / 2
     return at(-x, -y) @ turn
 
@@ -38,7 +36,8 @@ def _write_part(
     """The part's entry, its solid as made, and the matrix from that solid to its files."""
     shape = part.make()
     stl = f"{'stl' if part.printed else 'bought'}/{part.name}.stl"
-    shape.exportStl(str(folder / stl), CHORD_ERROR, _ANGLE_ERROR, relative=False)
+    chord = FINE_CHORD_ERROR if part.fine else CHORD_ERROR
+    shape.exportStl(str(folder / stl), chord, _ANGLE_ERROR, relative=False)
     mesh = trimesh.load_mesh(folder / stl)
     mesh.update_faces(mesh.nondegenerate_faces(1e-9))  # OCC leaves one at a cone's apex
     matrix, step = np.eye(4), None

@@ -131,6 +131,13 @@ class Kit:
     def placed(self, item: str, pose: int) -> m3.Manifold:
         return self.solids[self.items[item].part].transform(self.poses[item][pose, :3])
 
+    def spring_ends(self, spring: Contact, pose: int) -> list[np.ndarray]:
+        """Where a spring hooks on, if it says."""
+        return [
+            (self.poses[name][pose] @ np.linalg.solve(self.poses[name][0], [*end, 1.0]))[:3]
+            for name, end in zip((spring.a, spring.b), spring.ends or (), strict=False)
+        ]
+
     def input_at(self, pose: float) -> float:
         """The input at a pose, or between two."""
         return float(np.interp(pose, np.arange(len(self.inputs)), self.inputs))

@@ -1,9 +1,8 @@
-"""The kit's pictures: the machine, its printed parts, and its motion over the target."""
+"""The kit's pictures: the machine and its printed parts."""
 
 from __future__ import annotations
 
 import math
-import textwrap
 from collections import Counter
 from collections.abc import Iterable
 
@@ -13,7 +12,6 @@ from matplotlib.image import imsave
 
 from fab.assembly.kinematics import Vec
 from fab.assembly.model import COLOURS
-from fab.families import Solution
 from fab.kit.format import Kit
 from fab.kit.render import render
 
@@ -40,11 +38,25 @@ def _ribbon(path: np.ndarray) -> np.ndarray:
     return np.concatenate([np.stack(half, axis=1) for half in halves])
 
 
+def _coil(start: np.ndarray, end: np.ndarray, diameter: float) -> np.ndarray:
+    """Triangles that draw a level spring as a zigzag."""
+    path = np.linspace(start, end, 2 + int(np.linalg.norm(end - start) / 1.5))
+    across = np.cross((0, 0, 1), end - start)
+    path[2:-2] += (
+        np.outer((-1) ** np.arange(len(path) - 4), across / np.linalg.norm(across)) * diameter / 2
+    )
+    return _ribbon(path)
+
+
 def _machine(kit: Kit) -> None:
     objects, path = scene(kit, kit.items), kit.pen_path()
     if path is not None:
         objects.append((_ribbon(path), _INK))
-    imsave(kit.folder / "machine.png", render(objects, -75, 20, 1300))
+    for spring in (c for c in kit.manifest.contacts if c.ends):
+        start, end = kit.spring_ends(spring, 0)
+        objects.append((_coil(start, end, spring.diameter or 0), _INK))
+    azimuth, elevation = (35, 32) if path is None else (-75, 20)  # paper shows from low down
+    imsave(kit.folder / "machine.png", render(objects, azimuth, elevation, 1300))
 
 
 def _parts(kit: Kit) -> None:
@@ -62,16 +74,6 @@ def _parts(kit: Kit) -> None:
     figure.savefig(kit.folder / "parts.png", dpi=100)
 
 
-def _curve(kit: Kit, solution: Solution) -> None:
-    figure = Figure(figsize=(8, 8), layout="constrained")
-    axes = figure.add_subplot()
-    solution.plot(axes)
-    axes.set_title(textwrap.fill(solution.headline(), 80))
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
-    figure.savefig(kit.folder / "curve.png", dpi=110)
-
-
-def write_pictures(kit: Kit, solution: Solution) -> None:
+def write_pictures(kit: Kit) -> None:
     _machine(kit)
     _parts(kit)
-    _curve(kit, solution)

@@ -1,0 +1,143 @@
+"""What the bench machines share: shafts, rollers and rails, each added to a plate."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from fab.assembly.builder import ABOVE, FLIPPED, at, move, towards
+from fab.assembly.model import Contact, Move, Part
+from fab.assembly.plan import roller_bearing
+from fab.assembly.plates import Plate
+from parts import bought, rollers, shafts, sizes, spindles
+from parts.rails import Rail
+
+PREPARE = (
+    "Trim any elephant's foot from bores and working faces.",
+    "Press a 6801 bearing into each side of every round 21 mm seat, down to the lip, pushing on "
+    "the outer ring only.",
+    "Push a nut to the bottom of every hexagonal pocket, the deep ones in the shafts too, on the "
+    "tip of a long screw or rod. Most are out of reach later, so glue any that is loose.",
+    "A screw down a shaft loads its bearings. Tighten it until the rocking stops and no further.",
+)
+
+
+def small_bearing(name: str) -> Part:
+    outside = sizes.ROLLER_BEARINGS[name]
+    text = f"{name}ZZ ball bearing, 3 x {outside:g} x {sizes.ROLLER_BEARING_WIDTH:g} mm"
+    make = partial(bought.roller_bearing, outside)
+    return Part(f"bearing-{name}", make, "steel", text, printed=False)
+
+
+class Stack:
+    """A shaft through a base whose top is z = 0, and what goes on it, from the bottom up."""
+
+    def __init__(
+        self,
+        base: Plate,
+        name: str,
+        body: str,
+        place: complex,
+        length: float,
+        cranked: bool = False,
+    ) -> None:
+        self.b = b = base.b
+        self.name, self.body, self.length = name, body, length
+        self.frame = at(place.real, place.imag)
+        b.body(body, base.body, self.frame)
+        make = partial(shafts.shaft, length, cranked, b.printer)
+        part = Part(name, make, "layshaft", "Cam shaft" if cranked else "Pivot shaft")
+        self._top = 0.0
+        self._foot = self.frame @ at(z=-shafts.STACK)
+        self.shaft = b.place(part, body, self._foot, f"{body}-shaft")
+        seat = self.frame @ at(z=-sizes.HOUSING)
+        base.cut([spindles.housing(b.printer)], seat)
+        base.items += b.bearings(body, base.body, seat, self.shaft)
+        self.moves = [move(self.shaft, way=[(0, 0, -2 * shafts.STACK - length)])]
+
+    @property
+    def way_off(self) -> list[tuple[float, float, float]]:
+        return [(0.0, 0.0, ABOVE[2] + self.length)]
+
+    @property
+    def text(self) -> str:
+        """How to fit the shaft and what is on it so far."""
+        stacked = ", ".join(f"`{self.b.items[step.items[0]].part}`" for step in self.moves[1:])
+        numbered = " Numbers face up." if len(self.moves) > 4 else ""
+        return (
+            f"Push `{self.name}` up through its bearings, and prop it there until it has its "
+            f"screw. Stack on it, in this order: {stacked}.{numbered}"
+        )
+
+    def fill_to(self, level: float) -> None:
+        """Add a collar that tops the stack up to `level`."""
+        height = level - self._top
+        make = partial(spindles.spacer_ring, self.b.printer, height)
+        part = Part(f"collar-{height:g}", make, "layshaft", f"Collar, {height:g} mm tall")
+        name = f"{self.body}-collar-{len(self.moves)}"
+        item = self.b.place(part, self.body, self.frame @ at(z=self._top), name)
+        self.moves.append(move(item, way=self.way_off))
+        self._top = level
+
+    def put(self, item: str, low: float, high: float) -> None:
+        """Add an item that is already placed between those heights, on a collar."""
+        self.fill_to(low)
+        self.moves.append(move(item, way=self.way_off))
+        self._top = high
+
+    def cap(self) -> list[Move]:
+        b = self.b
+        part = Part("shaft-cap", partial(shafts.shaft_cap, b.printer), "layshaft", "Shaft cap")
+        cap = b.place(part, self.body, self.frame @ at(z=self.length), f"{self.body}-cap")
+        joint = b.bolts(cap, [shafts.shaft_bolt(self.length, False)], self.body, self._foot)
+        return [move(*joint.nuts), move(cap, way=[ABOVE]), *joint.screws]
+
+
+@dataclass(frozen=True)
+class Roller:
+    """`rim` is the item that touches; the roller's body turns about its frame's z."""
+
+    rim: str
+    moves: tuple[Move, ...]
+    text: str
+
+
+def add_roller(plate: Plate, name: str, radius: float, face: np.ndarray) -> Roller:
+    """A roller on the plate's face at the frame `face`, whose z is outward."""
+    b = plate.b
+    size, tyred = roller_bearing(radius)
+    post = Part("roller-post", partial(rollers.roller_post, b.printer), "frame", "Roller post")
+    post_item = b.place(post, plate.body, face, f"{name}-post")
+    pin = plate.bolts(name, [rollers.CARRIER_BOLT], face)
+    b.body(name, plate.body, face)
+    turning = [b.place(small_bearing(size), name, face @ at(z=rollers.SEAT), f"{name}-bearing")]
+    text = f"a {size} bearing"
+    if tyred:
+        make = partial(rollers.tyre, radius, sizes.ROLLER_BEARINGS[size], b.printer)
+        tyre = Part(f"tyre-{2 * radius:.4g}", make, "handle", f"Tyre, {2 * radius:.4g} mm across")
+        turning.append(b.place(tyre, name, face @ at(z=sizes.WORK_HIGH) @ FLIPPED, f"{name}-tyre"))
+        text += f" pressed into `{tyre.name}`, lip outward"
+    b.contacts.append(Contact(a=turning[0], b=pin.screws[0].items[0], kind="revolute"))
+    away = [towards(face, ABOVE)]
+    moves = (move(post_item, way=away), move(*turning, way=away), *pin.screws)
+    return Roller(turning[-1], moves, f"a `roller-post`, narrow end outward, then {text}")
+
+
+def add_rails(
+    base: Plate, bar: Plate, edges: tuple[float, float], ys: tuple[float, float], height: float
+) -> list[Move]:
+    """Guide `bar`, which lies between x = `edges` with its underside at `height`."""
+    b = base.b
+    rail = Rail(ys[1] - ys[0], height, b.printer)
+    part = Part("keeper", rail.keeper, "frame", "Keeper, which holds the slide down")
+    moves = []
+    for side, x, angle in zip(("left", "right"), edges, (math.pi, 0), strict=True):
+        frame = at(x, sum(ys) / 2, angle=angle)
+        base.add(rail.pedestals(), frame)
+        keeper = b.place(part, base.body, frame @ at(z=rail.top), f"keeper-{side}")
+        moves += [move(keeper, way=[ABOVE]), *base.bolts(keeper, rail.bolts, frame).screws]
+    b.contacts.append(Contact(a=base.name, b=bar.name, kind="slide"))
+    return moves

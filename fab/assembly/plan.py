@@ -1,0 +1,119 @@
+"""Laying a machine out in plan, before any solid is made. Points are complex mm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from itertools import combinations, pairwise
+from typing import TypeVar
+
+import numpy as np
+import shapely
+
+from fab.errors import DesignError
+from parts.printer import Printer
+from parts.sizes import LEAST_TYRE, POST, RAIL_LEDGE, RAIL_LENGTH, RAIL_WALL, ROLLER_BEARINGS
+
+T = TypeVar("T")
+Placement = Callable[[np.ndarray], np.ndarray]
+"""Takes points from one frame to another."""
+_FACETS = 8
+
+
+class LayoutError(Exception):
+    """Why no kit can be laid out at this size."""
+
+
+def xy(points: Iterable[complex]) -> np.ndarray:
+    return np.array([(point.real, point.imag) for point in points])
+
+
+def disc(centre: complex, radius: float) -> shapely.Polygon:
+    return shapely.Point(centre.real, centre.imag).buffer(radius, _FACETS)
+
+
+def band(points: Iterable[complex], radius: float) -> shapely.Polygon:
+    """All within `radius` of the line through the points."""
+    return shapely.LineString(xy(points)).simplify(0.1).buffer(radius, _FACETS)
+
+
+def hull(*shapes: shapely.Geometry) -> shapely.Polygon:
+    return shapely.GeometryCollection(shapes).convex_hull
+
+
+def moved(shape: shapely.Geometry, placement: Placement) -> shapely.Geometry:
+    return shapely.transform(shape, lambda points: xy(placement(points @ [1, 1j])))
+
+
+def swept(shape: shapely.Geometry, placements: Sequence[Placement]) -> shapely.Geometry:
+    """What a shape, taken as convex, covers on its way through closely spaced placements."""
+    copies = [moved(shape, placement) for placement in placements]
+    return shapely.union_all([hull(a, b) for a, b in pairwise(copies)])
+
+
+def trimmed(shape: shapely.Polygon, keep_out: shapely.Geometry, name: str) -> shapely.Polygon:
+    """`shape` less `keep_out`, with no sliver left."""
+    mitred = {"join_style": "mitre", "mitre_limit": 1.5}
+    rest = shape.difference(keep_out).buffer(-1.5, **mitred).buffer(1.5, **mitred)
+    if rest.geom_type != "Polygon" or rest.is_empty:
+        raise LayoutError(f"the {name} would be cut in two by what it must clear")
+    return rest.simplify(0.02)
+
+
+def must_hold(shape: shapely.Polygon, screws: Sequence[complex], name: str) -> None:
+    """Each screw needs material round it, and room from the others."""
+    if not all(shape.contains(disc(screw, POST / 2 - 0.6)) for screw in screws) or any(
+        abs(a - b) < POST for a, b in combinations(screws, 2)
+    ):
+        raise LayoutError(f"the {name} has no room for its screws")
+
+
+def must_fit(shape: shapely.Geometry, printer: Printer, name: str) -> None:
+    if printer.turn_to_fit(shapely.get_coordinates(shape.convex_hull.buffer(0.5))) is None:
+        x0, y0, x1, y1 = shape.bounds
+        raise LayoutError(
+            f"the {name} would be {x1 - x0:.0f} x {y1 - y0:.0f} mm, too big for the bed"
+        )
+
+
+def roller_bearing(radius: float) -> tuple[str, bool]:
+    """The bearing for a roller, and whether it needs a tyre."""
+    for name, outside in ROLLER_BEARINGS.items():
+        if abs(radius - outside / 2) < 1e-3 or radius >= outside / 2 + LEAST_TYRE - 1e-9:
+            return name, radius > outside / 2 + 1e-3
+    raise LayoutError(
+        f"a roller of {radius:.3g} mm radius suits no bearing (4, 5, or 5.3 and up do)"
+    )
+
+
+def pedestals(edges: tuple[float, float], y: float) -> shapely.MultiPolygon:
+    """The footprints of the two that guide a bar between x = `edges`."""
+    low, high = y - RAIL_LENGTH / 2, y + RAIL_LENGTH / 2
+    left = shapely.box(edges[0] - RAIL_WALL, low, edges[0] + RAIL_LEDGE, high)
+    return shapely.MultiPolygon(
+        [left, shapely.box(edges[1] - RAIL_LEDGE, low, edges[1] + RAIL_WALL, high)]
+    )
+
+
+def clear_place(
+    edges: tuple[float, float], y: float, way: int, obstacles: shapely.Geometry
+) -> float:
+    """The first place for a pair of pedestals, from `y` onward in the direction `way`."""
+    while pedestals(edges, y).distance(obstacles) < 1.5:
+        y += way
+    return y
+
+
+def laid_out(lay_out: Callable[[float], T], scale: float) -> T:
+    """The layout at `scale`. Failing that, a DesignError that names the nearest scale to work."""
+    try:
+        return lay_out(scale)
+    except LayoutError as error:
+        remedy = "No [print] scale helps: change the design's proportions, or use a larger printer."
+        others = {float(f"{scale * 1.07**k:.2g}") for k in range(-60, 61)} - {scale}
+        for other in sorted(others, key=lambda other: abs(np.log(other / scale))):
+            with suppress(LayoutError):
+                lay_out(other)
+                remedy = f"Set scale = {other:g} under [print], or change the design."
+                break
+        raise DesignError(f"No kit can be made: {error}. {remedy}") from error

@@ -1,0 +1,80 @@
+"""A measured lift table, from a CSV file or from points in the design."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from fab.cam.design import MAX_POINTS, Segment
+from fab.design import MAX_LENGTH
+from fab.errors import InputError
+from fab.inputs.table import name_and_unit, read_table
+
+MIN_POINTS = 6
+_WIDEST_GAP = 90.0
+_REMEDY = "Give two columns, headed angle_deg and lift_mm (swing_deg for a rocker)."
+_ANGLE_NAMES = ("angle", "input", "theta", "cam angle", "deg", "degrees")
+_LIFT_NAMES = ("lift", "swing", "displacement")
+_DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi}
+_MM = {"mm": 1.0, "cm": 10.0, "um": 1e-3, "µm": 1e-3, "m": 1e3, "in": 25.4, "inch": 25.4}
+
+
+def _read(path: Path, lift_units: dict[str, float]) -> np.ndarray:
+    table = read_table(path, _REMEDY)
+    names = [name_and_unit(heading) for heading in table.header]
+    found = [
+        [k for k, (name, _) in enumerate(names) if name in wanted]
+        for wanted in (_ANGLE_NAMES, _LIFT_NAMES)
+    ]
+    if all(len(places) == 1 for places in found):
+        places = [found[0][0], found[1][0]]
+    elif any(any(cells[2:]) for _, cells in table.rows):
+        raise InputError(f"{path}: it is not clear which columns to read. {_REMEDY}")
+    else:
+        places = [1, 0] if 1 in found[0] or 0 in found[1] else [0, 1]
+    scales = []
+    for place, units in zip(places, (_DEGREES, lift_units), strict=True):
+        unit = names[place][1] if place < len(names) else None
+        if unit and unit not in units:
+            raise InputError(f"{path}: column {place + 1} cannot be in {unit}. {_REMEDY}")
+        scales.append(units[unit] if unit else 1.0)
+    return np.asarray(table.columns(places) * scales)
+
+
+def lift_table(
+    segment: Segment, mm_per_unit: float | None, folder: Path, place: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Rising angles within one turn, in degrees, and the lift at each in the design's unit.
+
+    `mm_per_unit` is None for a rocker, whose lift is in degrees.
+    """
+    if segment.table:
+        place = str(folder / segment.table)
+        units = {unit: mm / mm_per_unit for unit, mm in _MM.items()} if mm_per_unit else _DEGREES
+        rows = _read(folder / segment.table, units)
+    else:
+        rows = np.array(segment.points)
+    if np.abs(rows).max(initial=0) > MAX_LENGTH:
+        raise InputError(f"{place}: has a number over {MAX_LENGTH:g}. Check its units.")
+    angles, first, which = np.unique(rows[:, 0].round(3) % 360, True, True)
+    if not MIN_POINTS <= len(angles) <= MAX_POINTS:
+        raise InputError(
+            f"{place}: has {len(angles)} different angles. Give {MIN_POINTS} to {MAX_POINTS}."
+        )
+    # Readings at one angle, such as 0 and 360, may differ by their noise.
+    allowed = 6 * (segment.smoothing or 0) + 1e-3 * np.ptp(rows[:, 1])
+    if (off := np.flatnonzero(np.abs(rows[:, 1] - rows[first[which], 1]) > allowed)).size:
+        (here, lift), (there, other) = rows[off[0]], rows[first[which[off[0]]]]
+        raise InputError(
+            f"{place}: does not close: the lift is {other:g} at {there:g} degrees but {lift:g} at "
+            f"{here:g}. Correct one, or set smoothing to the readings' noise."
+        )
+    gaps = np.diff(angles, append=angles[0] + 360)
+    if gaps.max() > _WIDEST_GAP:
+        raise InputError(
+            f"{place}: has no point for {gaps.max():g} degrees after {angles[gaps.argmax()]:g}. "
+            f"Cover the whole turn, in degrees, with no gap over {_WIDEST_GAP:g}."
+        )
+    return angles, np.bincount(which, rows[:, 1]) / np.bincount(which)
