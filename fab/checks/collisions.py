@@ -1,8 +1,9 @@
 """No collision over the whole range of the input, between the stored poses too.
 
 A pair of items is cleared by the first argument that holds: they never share a height along the
-axes they turn about; the rings they sweep never meet; or they are gears that roll clear. Any other
-pair is followed through the motion in steps no longer than the gap between them.
+axes they turn about; the rings they sweep never meet; they are gears that roll clear; or all that
+one could cover by spinning stays clear of the other. Any other pair is followed through the motion
+in steps no longer than the gap between them.
 """
 
 from __future__ import annotations
@@ -69,9 +70,9 @@ def _solid_gap(ours: m3.Manifold, theirs: m3.Manifold) -> _Gap:
     return gap
 
 
-def _travel(kit: Kit, item: str, path: Path) -> np.ndarray:
-    """A bound on how far any point of `item`, at the path's end, has gone by each pose."""
-    points = kit.home[item].to_mesh64().vert_properties[:, :3]
+def _travel(kit: Kit, solid: m3.Manifold, path: Path) -> np.ndarray:
+    """A bound on how far any point of `solid`, at the path's end, has gone by each pose."""
+    points = solid.to_mesh64().vert_properties[:, :3]
     steps, slack = np.zeros(len(kit.inputs) - 1), 0.0
     for j, _ in reversed(path):
         joint, change = kit.tree.joints[j], np.abs(np.diff(kit.joints[:, j]))
@@ -88,10 +89,15 @@ def _travel(kit: Kit, item: str, path: Path) -> np.ndarray:
     return np.append(0, np.cumsum(steps))
 
 
-def _first_clash(kit: Kit, a: str, b: str, path: Path, gap_at: _Gap) -> float | None:
-    """The pose, perhaps fractional, at which two items first overlap."""
-    back = [(j, -sign) for j, sign in reversed(path)]
-    travel = min(_travel(kit, b, path), _travel(kit, a, back), key=np.max)
+def _reversed(path: Path) -> Path:
+    return [(j, -sign) for j, sign in reversed(path)]
+
+
+def _first_clash(
+    kit: Kit, a: m3.Manifold, b: m3.Manifold, path: Path, gap_at: _Gap
+) -> float | None:
+    """The pose, perhaps fractional, at which two solids first overlap."""
+    travel = min(_travel(kit, b, path), _travel(kit, a, _reversed(path)), key=np.max)
     poses, gone = np.arange(len(travel)), 0.0
     while True:
         pose = float(np.interp(gone, travel, poses)) if gone else 0.0
@@ -99,11 +105,20 @@ def _first_clash(kit: Kit, a: str, b: str, path: Path, gap_at: _Gap) -> float | 
         q = kit.joints[whole] + (pose - whole) * (kit.joints[whole + 1] - kit.joints[whole])
         matrix = kit.tree.along(path, q[None])[0]
         gap = gap_at(matrix)
-        if gap < TOUCH and overlap(kit.home[a], kit.home[b].transform(matrix[:3])) > CLASH_VOLUME:
+        if gap < TOUCH and overlap(a, b.transform(matrix[:3])) > CLASH_VOLUME:
             return pose
         if gone >= travel[-1]:
             return None
         gone = min(travel[-1], gone + max(gap, LEAST_STEP))
+
+
+def _clear_when_spun(kit: Kit, motions: Motions, a: str, b: str, path: Path) -> bool:
+    """Whether `b` goes right round on the path's last joint, and is clear however it is turned."""
+    j = path[-1][0]
+    if kit.tree.joints[j].kind != "turn" or np.ptp(kit.joints[:, j]) < 2 * np.pi:
+        return False
+    ours, spun = kit.home[a], motions.spun(b, j)
+    return _first_clash(kit, ours, spun, path[:-1], _solid_gap(ours, spun)) is None
 
 
 def collisions(
@@ -121,7 +136,12 @@ def collisions(
                 if not slabs or (mesh and mesh.never_clashes()):
                     continue
                 gap = _shadow_gap(slabs, view)
+            elif any(
+                _clear_when_spun(kit, motions, *way)
+                for way in ((a, b, path), (b, a, _reversed(path)))
+            ):
+                continue
             else:
                 gap = _solid_gap(kit.home[a], kit.home[b])
-            if (pose := _first_clash(kit, a, b, path, gap)) is not None:
+            if (pose := _first_clash(kit, kit.home[a], kit.home[b], path, gap)) is not None:
                 yield Fault("collision", (a, b), "collide", kit.input_at(pose))

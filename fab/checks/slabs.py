@@ -17,6 +17,7 @@ from fab.meshes import levels, polygons
 
 TOUCH = 0.01
 """Faces that overlap by less than this, in mm, only touch. It is the STL's chord error."""
+_FACETS = 48
 
 
 @dataclass(frozen=True)
@@ -123,10 +124,26 @@ class Motions:
             product = np.cross if joint.kind == "turn" else np.dot
             if np.linalg.norm(product(joint.direction, axis)) > 1e-9:
                 return None
+        return self._along(axis)
+
+    def _along(self, axis: np.ndarray) -> View:
         key = tuple(axis.round(9))
         if key not in self._views:
             self._views[key] = View(self.kit, axis)
         return self._views[key]
+
+    def spun(self, item: str, turn: int) -> m3.Manifold:
+        """A stack of cylinders that holds the item, however it is turned on that joint."""
+        joint = self.kit.tree.joints[turn]
+        view, cylinders = self._along(joint.direction), []
+        x, y = view.turn[:2, :3] @ joint.point
+        for slab in view.slabs(item):
+            if reach := max((outer for _, outer in slab.rings(complex(x, y))), default=0):
+                radius = reach / np.cos(np.pi / _FACETS)
+                cylinder = m3.Manifold.cylinder(slab.high - slab.low, radius, quality=_FACETS)
+                cylinders.append(cylinder.translate((x, y, slab.low)))
+        back = np.pad(view.turn[:, :3].T, ((0, 0), (0, 1)))
+        return m3.Manifold.batch_boolean(cylinders, m3.OpType.Add).transform(back)
 
     def planar(self, path: Path) -> Planar | None:
         joints, view = [self.kit.tree.joints[j] for j, _ in path], self.view(path)

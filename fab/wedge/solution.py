@@ -5,19 +5,21 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fab.assembly.plan import LayoutError
 from fab.errors import DesignError
 from fab.families import Columns, outline_columns
 from fab.wedge import centring, statics
 from fab.wedge.clamp import Clamp
 from fab.wedge.design import WedgeDesign
 from fab.wedge.dynamics import dynamics
+from fab.wedge.layout import EDGES, lay_out
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,6 +35,16 @@ class WedgeSolution:
     design: WedgeDesign
     clamp: Clamp
 
+    @cached_property
+    def _printed(self) -> Clamp:
+        """At the kit's scale, and in the kit's guides if there can be one."""
+        clamp = self.clamp.scaled(self.design.print.scale)
+        try:
+            pedestals = lay_out(clamp, self.design.printer).pedestals
+        except LayoutError:
+            return clamp
+        return replace(clamp, guides=tuple((EDGES[1], -y) for y in pedestals))
+
     def at(self, swing: np.ndarray) -> Columns:
         """The columns of motion.csv, at any swings."""
         design, clamp, load = self.design, self.clamp, self.design.load
@@ -40,7 +52,7 @@ class WedgeSolution:
         held = statics.forces(
             clamp, swing, load.actuator_n, complex(*load.workpiece_n), load.friction
         )
-        worst, likely = centring.off_centre(clamp.scaled(design.print.scale), swing, design.printer)
+        worst, likely = centring.off_centre(self._printed, swing, design.printer)
         forces = {
             **dict(zip("abcde", [*held.jaws, *held.cams], strict=True)),
             **dict(zip(("guide_1", "guide_2"), held.guides, strict=True)),
@@ -113,8 +125,7 @@ class WedgeSolution:
     def figures(self) -> dict[str, Any]:
         clamp, motion, grip = self.clamp, self._motion, self.grip
         row = int(grip["off_centre_rss_mm"].argmax())
-        printed = clamp.scaled(self.design.print.scale)
-        shifts = centring.shifts(printed, self._gripping[row : row + 1], self.design.printer)
+        shifts = centring.shifts(self._printed, self._gripping[row : row + 1], self.design.printer)
         return {
             "max_theoretical_radius_mm": clamp.open_radius,
             "full_swing_deg": motion["input_deg"][-1],
