@@ -1,3 +1,4 @@
+import functools
 from pathlib import Path
 
 import numpy as np
@@ -68,3 +69,77 @@ def small_kit(tmp_path_factory, chain_of):
     folder = tmp_path_factory.mktemp("small") / "kit"
     fab.build(fab.solve(chain_of((2, 20, 0.4), (-1, 20, 1.0))), folder)
     return load_kit(folder)
+
+
+@pytest.fixture(scope="session")
+def example_kit(tmp_path_factory):
+    """The solution and the checked kit of an example, built once."""
+
+    @functools.cache
+    def build(name):
+        solution = fab.solve(ROOT / f"examples/{name}.toml")
+        folder = tmp_path_factory.mktemp(name) / "kit"
+        assert fab.build(solution, folder).ok
+        return solution, load_kit(folder)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def rolling_slip():
+    """From a kit's poses: how far a round item slips on a cam, as a share of how far it rolls."""
+
+    def slip(kit, cam, roller, contacts):
+        points = np.column_stack(
+            [contacts.real, contacts.imag, 0 * contacts.real, 1 + 0 * contacts.real]
+        )
+        steps = []
+        for name in (cam, roller):
+            poses = kit.poses[name]
+            own = np.linalg.solve(poses[1:-1], points[1:-1, :, None])
+            steps.append(((poses[2:] - poses[:-2]) @ own)[:, :2, 0])
+        return np.abs(steps[0] - steps[1]).max() / np.abs(np.diff(contacts)).max(
+            initial=np.abs(steps).max()
+        )
+
+    return slip
+
+
+@pytest.fixture(scope="session")
+def cam_of():
+    """A cam design that rises, dwells, returns and dwells."""
+
+    def design(follower, base_radius=30, lift=12, law="cycloidal", over=(130, 150), **keys):
+        motion = [
+            {"law": law, "lift": lift, "over": over[0]},
+            {"law": "dwell", "over": 30},
+            {"law": law, "lift": -lift, "over": over[1]},
+            {"law": "dwell", "over": 330 - sum(over)},
+        ]
+        own = {"base_radius": base_radius, "follower": follower, "motion": motion}
+        return {"kind": "cam", **own, **keys}
+
+    return design
+
+
+@pytest.fixture(scope="session")
+def guillory():
+    """The inputs of Guillory's section 4.1."""
+
+    def design(cam, **keys):
+        return {
+            "kind": "wedge-clamp",
+            "units": "in",
+            "cam": cam,
+            "workpiece_radius": [0.5, 4],
+            "roller_radius": 2,
+            "clearance": 0.5,
+            "contact_angle": 30,
+            "pivot": [12.21, 11.14],
+            "follower": {"regular": [13.21, 18.29], "inverse": [15.38, 22.64]}[cam],
+            "load": {"actuator_n": 444.822, "workpiece_n": [0, -102.865]},
+            "print": {"scale": 0.25},
+            **keys,
+        }
+
+    return design

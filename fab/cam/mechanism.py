@@ -88,7 +88,7 @@ class Surface:
     @cached_property
     def _trimmed(self) -> np.ndarray:
         """The envelope less its loops, which the follower would cut away."""
-        points = self._envelope[np.abs(self._envelope - np.roll(self._envelope, 1)) > _SAME_POINT]
+        points = self._envelope[np.abs(self._envelope - np.roll(self._envelope, -1)) > _SAME_POINT]
         ring = shapely.LinearRing(np.column_stack([points.real, points.imag]))
         if ring.is_simple:
             return np.asarray(points)

@@ -107,7 +107,7 @@ def _add_screw(base: Plate, slider: Plate, layout: Layout) -> tuple[Move, list[M
 def _motion(clamp: Clamp, rolling: dict[str, int], swing: np.ndarray) -> dict[str, np.ndarray]:
     """`rolling` gives each cam roller's side. The jaws meet nothing, so they stand still."""
     travel, (track, velocity) = clamp.travel(swing)[0], clamp.track(swing)[:2]
-    way = np.sign((velocity * clamp.wall(swing).conj()).imag[0])
+    way = -np.sign((velocity * clamp.wall(swing).conj()).imag[0])
     rolled = way * np.append(0, np.cumsum(np.abs(np.diff(track)))) / clamp.follower_radius
     # An inverse cam's roller hangs upside down from the slider, and rolls on a wall that turns.
     spin = -(rolled + swing) if clamp.inverse else rolled - swing

@@ -25,6 +25,19 @@ def test_format_1_design_and_profile(stored):
     assert (printer.running_fit_mm, printer.press_fit_mm, printer.backlash_mm) == (0.2, 0.08, 0.25)
 
 
+def test_format_1_cam_and_clamp(stored):
+    cam = fab.solve(stored / "cam.toml")
+    figures, table = cam.figures(), cam.motion()
+    assert (figures["base_radius_mm"], figures["lift_mm"]) == pytest.approx((31.75, 12.7))
+    assert figures["spring"]["preload_n"] == 6
+    assert np.interp(60, table["input_deg"], table["lift_mm"]) == pytest.approx(7.62)
+    assert (cam.cam.sense, cam.cam.follower.offset) == (1, pytest.approx(2.54))
+    clamp = fab.solve(stored / "clamp.toml").figures()
+    stroke = 33 / np.cos(np.pi / 6) - 15
+    assert (clamp["stroke_mm"], clamp["stroke_time_s"]) == pytest.approx((stroke, stroke / 10))
+    assert clamp["follower_radius_mm"] == 7
+
+
 def test_format_1_kit(stored, tmp_path):
     """The archive leaves out the pictures and assembly.step, which nothing reads."""
     shutil.unpack_archive(stored / "kit.tar.xz", tmp_path)

@@ -8,6 +8,7 @@ from fab.assembly.model import Contact, Part
 from fab.checks.collisions import collisions
 from fab.checks.run import check_kit
 from fab.checks.slabs import Motions
+from fab.checks.springs import springs_clear
 from fab.kit.export import export
 from fab.kit.format import load_kit
 from fab.meshes import overlap
@@ -78,3 +79,29 @@ def test_a_blow_between_two_stored_poses_is_found(tmp_path, crossed, reach, hits
     assert not any(overlap(kit.placed("blade", k), kit.home["pin"]) for k in range(361))
     angles = [fault.input_deg for fault in collisions(kit, Motions(kit), {})]
     assert angles == ([pytest.approx(200.4, abs=0.15)] if hits else [])
+
+
+@pytest.mark.parametrize(("width", "hits"), [(11.0, True), (12.0, False)])
+def test_a_spinning_screw_is_judged_by_all_that_it_sweeps(tmp_path, width, hits):
+    """A square head, 11.3 mm across its corners, turns 20 times as a bore slides over it."""
+    b = Builder(Printer())
+    b.body("screw", GROUND, at())
+    b.body("sleeve", GROUND, at(), slides=True)
+    place(b, "screw", "screw", finished([box((-4, 4), (-4, 4), (0, 5)), cylinder(6, 5, 40)]))
+    place(b, "sleeve", "sleeve", finished([cylinder(20, 15, 25)], [cylinder(width, 14, 26)]))
+    kit = exported(b, lambda t: np.column_stack([20 * t, -20 * t / (2 * np.pi)]), tmp_path)
+    angles = [fault.input_deg for fault in collisions(kit, Motions(kit), {})]
+    assert angles == ([pytest.approx(185, abs=5)] if hits else [])
+
+
+@pytest.mark.parametrize(("y", "hits"), [(12, True), (15, False)])
+def test_a_spring_that_swings_into_a_post(tmp_path, y, hits):
+    b = Builder(Printer())
+    b.body("crank", GROUND, at())
+    place(b, "pin", "crank", cylinder(3, 0, 10, (20, 0)))
+    place(b, "peg", GROUND, cylinder(3, 0, 10, (100, 0)))
+    place(b, "post", GROUND, cylinder(2, 0, 10, (55, y)))
+    ends = ((20, 0, 5), (100, 0, 5))
+    b.contacts.append(Contact(a="pin", b="peg", kind="spring", ends=ends, diameter=8))
+    kit = exported(b, lambda t: t[:, None], tmp_path)
+    assert [fault.parts for fault in springs_clear(kit)] == [("post",)] * hits

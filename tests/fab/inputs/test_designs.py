@@ -79,9 +79,13 @@ def test_bad_designs_name_the_place_and_cause(solve, text, message):
 
 
 def test_every_example_solves(root):
-    designs = [p for p in (root / "examples").iterdir() if p.name != "small-printer.toml"]
-    assert len(designs) >= 4
-    assert all(fab.solve(path).figures()["drive"] for path in designs)
+    others = ("small-printer.toml", "lift.csv")
+    solutions = [fab.solve(p) for p in (root / "examples").iterdir() if p.name not in others]
+    assert {solution.design.kind for solution in solutions} == {"chain", "cam", "wedge-clamp"}
+    for solution in solutions:
+        assert (
+            solution.figures()["drive"] if solution.design.kind == "chain" else not solution.notices
+        )
 
 
 def test_no_break_spaces_read_as_spaces(tmp_path):
