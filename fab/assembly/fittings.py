@@ -65,11 +65,10 @@ class Stack:
     @property
     def text(self) -> str:
         """How to fit the shaft and what is on it so far."""
-        stacked = ", ".join(f"`{self.b.items[step.items[0]].part}`" for step in self.moves[1:])
-        numbered = " Numbers face up." if len(self.moves) > 4 else ""
+        stacked = ", then ".join(f"`{self.b.items[step.items[0]].part}`" for step in self.moves[1:])
         return (
             f"Push `{self.name}` up through its bearings, and prop it there until it has its "
-            f"screw. Stack on it, in this order: {stacked}.{numbered}"
+            f"screw. Slide on {stacked}."
         )
 
     def fill_to(self, level: float) -> None:

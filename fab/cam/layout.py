@@ -26,7 +26,7 @@ _PAST_WHEEL = _WHEEL + 7.5
 _DRIVE = shapely.union(plan.disc(0j, _WHEEL), shapely.box(MOTOR_AT - 22, -35, MOTOR_AT + 7, 35))
 _BAR_HALF, _BAR_MARGIN = 16.0, sizes.RAIL_LEDGE + sizes.POST / 2 + 1
 _ARM_HALF, _TAIL, _WIDEST_SWING = 9.0, 42.0, math.radians(70)
-_LEG_ROOM, _SADDLE_ROOM = 16.0, 14.0
+_LEG_ROOM, _LEGS_APART, _SADDLE_ROOM = 16.0, 43.0, 14.0
 
 
 @dataclass(frozen=True)
@@ -144,11 +144,13 @@ def lay_out(cam: Cam, printer: Printer) -> Layout:
     else:
         follower, slide, spring = _slider(room, heads[0].origin.imag)
         standing = [plan.pedestals(slide.edges, y) for y in slide.pedestals]
-        standing.append(plan.band([slide.gauge - 7, slide.gauge + 7], _SADDLE_ROOM / 2))
+        # The gauge's saddle stands at the base's edge, between two legs.
+        x, y = slide.gauge.real, slide.gauge.imag + _LEG_ROOM - _SADDLE_ROOM / 2 - 1
+        standing.append(shapely.box(x - _LEGS_APART, y, x + _LEGS_APART, y + 1))
     plan.must_hold(follower, [*room.holes, *([spring.moving] if spring else [])], "follower")
     standing += [plan.disc(spring.fixed, 6)] if spring else []
     x0, y0, x1, y1 = shapely.total_bounds([_DRIVE, *standing])
-    base = (x0 - 2, y0 - _LEG_ROOM, max(x1 + 2, 45.0), y1 + _LEG_ROOM)
+    base = (x0 - 2, y0 - _LEG_ROOM, max(x1, _LEGS_APART) + 2, y1 + _LEG_ROOM)
     shapes = {"base": shapely.box(*base), "follower": follower, "follower's head": heads[-1].plate}
     for surface in cam.surfaces:
         outline = shapely.MultiPoint(plan.xy(surface.outline[::10]))

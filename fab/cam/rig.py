@@ -142,12 +142,15 @@ def _build(b: Builder, layout: Layout, running: Running) -> tuple[dict[str, Surf
     b.contacts += [Contact(a=p, b=h.rim, kind="cam") for p, h in zip(plates, heads, strict=True)]
     if slide:
         retain = fittings.add_rails(base, follower, slide.edges, slide.pedestals, low)
-        seat = "Grease the four pedestals, lay `follower` in them with the shaft in its slot"
-        seat += ", and screw down both `keeper`. It must slide freely; sand its edges if not."
+        seat = (
+            "Grease the four pedestals. Lay `follower` in them the way up that it printed, with "
+            "the shaft in its slot and its plain end, as in `machine.png`, to the V-shaped "
+            "saddle. Screw down both `keeper`. It must slide freely; sand its edges if not."
+        )
     else:
         follower.cut([shafts.shaft_bore(b.printer, low, low + CARRIER)], stacks[1].frame)
         retain = stacks[1].cap()
-        seat = "Press `follower` onto `pivot-shaft`, and screw down `shaft-cap` over it."
+        seat = "Press `follower` on `pivot-shaft`, the way up it printed, and screw on `shaft-cap`."
 
     bench, supplies, hook = [*(step for head in heads[1:] for step in head.moves)], [], []
     bench_text = [line for head in heads[1:] for line in head.text]
@@ -162,7 +165,8 @@ def _build(b: Builder, layout: Layout, running: Running) -> tuple[dict[str, Surf
 
     b.step("Prepare the parts", fittings.PREPARE)
     b.step("Base", base_text, move(*base.items), *legs)
-    b.step("Shafts", [s.text for s in stacks], *(m for s in stacks for m in s.moves))
+    shaft_text = [s.text for s in stacks] + ["`cam-2` goes number up."] * conjugate
+    b.step("Shafts", shaft_text, *(m for s in stacks for m in s.moves))
     if bench:
         b.step("Under the follower", bench_text, move(*follower.items), *bench, bench=True)
     whole = move(*follower.items, *(item for m in bench for item in m.items), way=stack.way_off)

@@ -60,8 +60,8 @@ def add_head(follower: Plate, head: Head) -> FittedHead:
     tag, side = ("-2", "underside") if mirrored else ("", "top")
     if head.plate is None:
         roller = add_roller(follower, f"roller{tag}", kind.radius, face)
-        text = f"On the {side} of `follower`, screw down {roller.text}. It must spin freely."
-        return FittedHead(roller.rim, f"roller{tag}", (text,), roller.moves)
+        text = f"On the {side} of `follower`, opposite a nut, screw down {roller.text}."
+        return FittedHead(roller.rim, f"roller{tag}", (f"{text} It must spin.",), roller.moves)
 
     name, what = ("cradle", "Cradle for the ring") if kind.ring else ("knife", "Knife edge")
     if kind.flat:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from fab.assembly.model import Assembly
 
 _SLIDER_PRESSURE, _ROCKER_PRESSURE = 30.0, 35.0
-_NOSE, _ROOM_FOR_SHAFT, _WIDTH = 3.0, 15.0, 6.0  # mm, at the kit's scale
+_NOSE, _ROOM_FOR_SHAFT, _WIDTH = 3.0, 15.0, 6.0
 _BETWEEN_ROWS = 0.002
 """The most, in mm, that a straight line between rows of motion.csv should miss the lift by."""
 
@@ -92,8 +92,8 @@ def _follower(design: CamDesign) -> Follower:
     )
 
 
-def _length(design: CamDesign, given: float | None, in_kit: float) -> float:
-    return given * design.mm_per_unit if given else in_kit / design.print.scale
+def _length(design: CamDesign, given: float | None, default_mm: float) -> float:
+    return given * design.mm_per_unit if given else default_mm
 
 
 def _step(design: CamDesign) -> float:

@@ -62,7 +62,7 @@ def _write_instructions(kit: Kit, headline: str, notices: Sequence[str]) -> None
         f"`bom.csv` lists what to print and buy, and `parts.png` shows the parts. There are "
         f"{len(printed)} printed pieces, roughly {grams:.0f} g "
         f"of PLA at {_SHELL} mm walls and {_INFILL:.0%} infill. Print each STL as it lies, with a "
-        f"{manifest.nozzle_mm:g} mm nozzle and 0.2 mm layers, and gears and axles solid. "
+        f"{manifest.nozzle_mm:g} mm nozzle and 0.2 mm layers, and gears, axles and shafts solid. "
         + (
             f"These need supports: {', '.join(supported)}." if supported else "None needs supports."
         ),

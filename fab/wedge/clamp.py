@@ -144,6 +144,13 @@ class Clamp:
         _, velocity, acceleration, _ = self.track(swing)
         return np.asarray((acceleration * self.wall(swing).conj()).real / np.abs(velocity) ** 2)
 
+    @property
+    def jaws_meet_at(self) -> float | None:
+        """The workpiece radius at which rollers in one plane would hit each other, if they do."""
+        jaw = self.on_arm(self.jaw, self.swings)
+        hit = np.minimum(2 * jaw.real, np.abs(jaw + 1j * np.abs(jaw))) < 2 * self.roller_radius
+        return float(abs(jaw[hit.argmax()])) - self.roller_radius if hit.any() else None
+
     def faults(self) -> Iterator[str]:
         """Why it cannot work, each with a remedy. Only the first is to be trusted."""
         arm, base, opening = self._triangle
@@ -155,11 +162,8 @@ class Clamp:
             )
         swings = self.swings
         jaw, radius = self.on_arm(self.jaw, swings), self.workpiece_radius(swings)
-        apart = np.minimum(2 * jaw.real, np.abs(jaw + 1j * np.abs(jaw)))
         tests = {
             "the three jaws do not surround the workpiece. Raise contact_angle": jaw.imag <= 0,
-            "the jaws' rollers hit each other. Raise the smallest workpiece_radius, or lower "
-            "roller_radius": apart < 2 * self.roller_radius,
             "the cam comes to a dead point, its roller level with the pivot. Set follower "
             "farther behind pivot": (self.roller(swings) - self.pivot).imag >= 0,
         }

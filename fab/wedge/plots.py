@@ -19,7 +19,6 @@ _PANELS = {
     "Angles (degrees)": {"pressure": "pressure_deg", "contact": "contact_deg"},
     "Jaw forces (N)": {jaw.upper(): f"force_{jaw}_n" for jaw in "abc"},
     "Cam forces (N)": {"right": "force_d_n", "left": "force_e_n"},
-    "Off centre as printed (mm)": {"worst": "off_centre_worst_mm", "RSS": "off_centre_rss_mm"},
     "Velocity (mm/s)": {name: f"{name}_velocity_mm_s" for name in ("jaw", "path")},
     "Acceleration (mm/s²)": {name: f"{name}_acceleration_mm_s2" for name in ("jaw", "path")},
     "Jerk (mm/s³)": {name: f"{name}_jerk_mm_s3" for name in ("jaw", "path")},
@@ -48,11 +47,13 @@ def _layout(clamp: Clamp, axes: Axes) -> None:
     axes.set_title("Open (mm): arms blue, slider green, cam surfaces orange", fontsize=10)
 
 
-def plot(clamp: Clamp, motion: Columns, figure: Figure) -> None:
+def plot(clamp: Clamp, motion: Columns, centring: Columns, figure: Figure) -> None:
     figure.set_size_inches(15, 10)
     grid = figure.add_gridspec(3, 4)
     _layout(clamp, figure.add_subplot(grid[:2, :2]))
-    places = [k for k in range(12) if k not in (0, 1, 4, 5)]
+    off = {"at worst": centring["worst_mm"], "root sum square": centring["rss_mm"]}
+    graph(figure.add_subplot(grid[8]), centring["input_deg"], off, "Off centre as printed (mm)")
+    places = (2, 3, 6, 7, 9, 10, 11)
     for place, (title, names) in zip(places, _PANELS.items(), strict=True):
         lines = {label: motion[name] for label, name in names.items()}
         graph(figure.add_subplot(grid[place]), motion["input_deg"], lines, title)

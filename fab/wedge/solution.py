@@ -47,12 +47,11 @@ class WedgeSolution:
 
     def at(self, swing: np.ndarray) -> Columns:
         """The columns of motion.csv, at any swings."""
-        design, clamp, load = self.design, self.clamp, self.design.load
+        clamp, load = self.clamp, self.design.load
         path = clamp.path(swing)[0]
         held = statics.forces(
             clamp, swing, load.actuator_n, complex(*load.workpiece_n), load.friction
         )
-        worst, likely = centring.off_centre(self._printed, swing, design.printer)
         forces = {
             **dict(zip("abcde", [*held.jaws, *held.cams], strict=True)),
             **dict(zip(("guide_1", "guide_2"), held.guides, strict=True)),
@@ -68,8 +67,6 @@ class WedgeSolution:
             "pressure_deg": np.degrees(clamp.pressure(swing)),
             **{f"force_{name}_n": values for name, values in forces.items()},
             **dynamics(clamp, swing, 1000 * load.power_w / load.actuator_n),
-            "off_centre_worst_mm": worst,
-            "off_centre_rss_mm": likely,
         }
 
     @cached_property
@@ -90,8 +87,22 @@ class WedgeSolution:
         return self.at(self._gripping)
 
     @cached_property
+    def _centring(self) -> Columns:
+        worst, rss = centring.off_centre(self._printed, self._gripping, self.design.printer)
+        where = {name: self.grip[name] for name in ("input_deg", "workpiece_radius_mm")}
+        return where | {"worst_mm": worst, "rss_mm": rss}
+
+    @cached_property
     def notices(self) -> tuple[str, ...]:
         return tuple(self._notices())
+
+    def _jaws_meet(self) -> str | None:
+        if (radius := self.clamp.jaws_meet_at) is None:
+            return None
+        return (
+            f"The jaws' rollers hit each other at a workpiece radius of {radius:.4g} mm. Raise the "
+            "smallest workpiece_radius above that, or lower roller_radius."
+        )
 
     def _notices(self) -> Iterator[str]:
         grip, pressure = self.grip, self._motion["pressure_deg"]
@@ -109,6 +120,8 @@ class WedgeSolution:
                 f"{grip['workpiece_radius_mm'][row]:.4g} mm radius, so the load would force the "
                 "clamp open. Raise load.actuator_n."
             )
+        if meeting := self._jaws_meet():
+            yield f"{meeting} Or stagger the rollers along the workpiece, which the kit does not."
         if not self.clamp.path_is_function_of_x:
             yield "The cam's path turns back in x, so it has no rectangular form: no path.csv."
 
@@ -124,7 +137,7 @@ class WedgeSolution:
 
     def figures(self) -> dict[str, Any]:
         clamp, motion, grip = self.clamp, self._motion, self.grip
-        row = int(grip["off_centre_rss_mm"].argmax())
+        row = int(self._centring["rss_mm"].argmax())
         shifts = centring.shifts(self._printed, self._gripping[row : row + 1], self.design.printer)
         return {
             "max_theoretical_radius_mm": clamp.open_radius,
@@ -138,8 +151,8 @@ class WedgeSolution:
             "max_cam_force_n": max(grip["force_d_n"].max(), grip["force_e_n"].max()),
             "min_jaw_force_n": min(grip[f"force_{jaw}_n"].min() for jaw in "abc"),
             "off_centre": {
-                "worst_mm": grip["off_centre_worst_mm"].max(),
-                "rss_mm": grip["off_centre_rss_mm"][row],
+                "worst_mm": self._centring["worst_mm"].max(),
+                "rss_mm": self._centring["rss_mm"][row],
                 "rss_by_source_mm": {name: np.linalg.norm(each) for name, each in shifts.items()},
             },
         }
@@ -148,7 +161,7 @@ class WedgeSolution:
         clamp, swings = self.clamp, self.clamp.swings
         path = clamp.path(swings)[0]
         wall = path + clamp.follower_radius * clamp.in_path_axes(clamp.wall(swings))
-        tables = {"profile": outline_columns(wall)}
+        tables = {"profile": outline_columns(wall), "centring": self._centring}
         if clamp.path_is_function_of_x:
             fraction = np.linspace(0, 1, _PATH_ROWS)
             swing = clamp.swing_at(fraction * path[-1].real)
@@ -159,9 +172,11 @@ class WedgeSolution:
     def plot(self, figure: Figure) -> None:
         from fab.wedge.plots import plot
 
-        plot(self.clamp, self._motion, figure)
+        plot(self.clamp, self._motion, self._centring, figure)
 
     def assembly(self) -> Assembly:
+        if meeting := self._jaws_meet():
+            raise DesignError(meeting)
         from fab.wedge.machine import assemble
 
         return assemble(self.design, self.clamp)

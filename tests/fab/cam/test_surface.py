@@ -49,7 +49,9 @@ def resting(follower, outline, outside=False):
         point = shapely.Point(centre.real, centre.imag)
         clear = polygon.exterior.distance(point) >= radius
         if outside:
-            return polygon.contains(point) and clear or abs(centre) < np.abs(outline).min() - radius
+            return (polygon.contains(point) and clear) or abs(centre) < np.abs(
+                outline
+            ).min() - radius
         return polygon.contains(point) or not clear
 
     low, high = (0.0, 1.5) if pivot else (0.0, 150.0)

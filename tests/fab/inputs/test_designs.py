@@ -1,3 +1,5 @@
+import tomllib
+
 import numpy as np
 import pytest
 
@@ -99,3 +101,12 @@ def test_a_profile_that_says_nothing_usable_is_refused(root, tmp_path, text, mes
     (tmp_path / "printer.toml").write_text(text)
     with pytest.raises(fab.InputError, match=message):
         fab.solve(root / "examples/rosette.toml", printer=tmp_path / "printer.toml")
+
+
+@pytest.mark.parametrize("name", ["rosette", "cam-roller", "clamp-regular"])
+def test_print_scale_resizes_the_kit_alone(root, name):
+    design = tomllib.loads((root / f"examples/{name}.toml").read_text())
+    whole, half = (fab.solve(design | {"print": {"scale": k}}).motion() for k in (1, 0.5))
+    assert {key: half[key] == pytest.approx(whole[key]) for key in whole} == dict.fromkeys(
+        whole, True
+    )

@@ -221,7 +221,6 @@ def test_a_printer_twice_as_loose_is_twice_as_far_off_centre(guillory):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"workpiece_radius": [0.1, 4]}, "rollers hit each other"),
         ({"pivot": [3, 14]}, "cannot reach the smallest"),
         ({"contact_angle": 4, "workpiece_radius": [1.8, 4]}, "do not surround"),
         ({"follower": [15, 13]}, "dead point"),
@@ -231,6 +230,16 @@ def test_a_printer_twice_as_loose_is_twice_as_far_off_centre(guillory):
 def test_a_clamp_that_cannot_work_is_refused(guillory, keys, message):
     with pytest.raises(fab.DesignError, match=message):
         fab.solve(guillory("inverse", **keys))
+
+
+def test_jaws_that_meet_are_flagged_and_get_no_kit(guillory, tmp_path):
+    solution = fab.solve(guillory("regular", workpiece_radius=[0.1, 4]))
+    table = solution.motion()
+    apart = (table["workpiece_radius_mm"] + 50.8) * np.cos(np.radians(table["contact_deg"]))
+    radius = table["workpiece_radius_mm"][apart < 50.8][0]
+    assert "hit each other" in solution.notices[0] and radius <= solution.clamp.jaws_meet_at < 8.5
+    with pytest.raises(fab.DesignError, match="hit each other"):
+        fab.build(solution, tmp_path / "kit")
 
 
 def test_a_load_that_would_force_the_jaws_open_is_flagged(guillory):
