@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+CHAINS = ("rosette.toml", "pear.svg", "butterfly.toml")
 
 
 def measure(*arguments: str) -> tuple[float, float, str]:
@@ -32,7 +33,7 @@ def main() -> None:
     sources = [Path(name) for name in sys.argv[1:]]
     base = min(measure("-c", "import cadquery")[:2] for _ in range(3))
     print(f"import cadquery: {base[0]:.1f} s, {base[1]:.0f} MB")
-    for source in sources or [EXAMPLES / n for n in ("rosette.toml", "pear.svg", "butterfly.toml")]:
+    for source in sources or [*(EXAMPLES / n for n in CHAINS), *sorted(EXAMPLES.glob("c*.toml"))]:
         options = ["--width", "150", "--links", "6"] if source.suffix == ".svg" else []
         with tempfile.TemporaryDirectory() as out:
             seconds, peak, output = measure("-m", "fab", "build", str(source), *options, "-o", out)

@@ -178,11 +178,12 @@ class Builder:
     def by_body(
         self, motion: Callable[[np.ndarray], Mapping[str, np.ndarray]]
     ) -> Callable[[np.ndarray], np.ndarray]:
-        """Coordinates, from those of the bodies that `motion` names. The others stand still."""
+        """Coordinates from the first pose, of the bodies that `motion` names; others stand still."""
 
         def coordinates(inputs: np.ndarray) -> np.ndarray:
             moving, still = motion(inputs), np.zeros(len(inputs))
-            return np.column_stack([moving.get(body.name, still) for body in self.bodies[1:]])
+            table = np.column_stack([moving.get(body.name, still) for body in self.bodies[1:]])
+            return np.asarray(table - table[0])
 
         return coordinates
 

@@ -14,7 +14,7 @@ from fab.inputs.table import name_and_unit, read_table
 
 MIN_POINTS = 6
 _WIDEST_GAP = 90.0
-_REMEDY = "Give two columns, headed angle_deg and lift_mm (swing_deg for a rocker)."
+_REMEDY = "Give two columns of numbers, headed angle_deg and lift_mm (swing_deg for a rocker)."
 _ANGLE_NAMES = ("angle", "input", "theta", "cam angle", "deg", "degrees")
 _LIFT_NAMES = ("lift", "swing", "displacement")
 _DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi}
@@ -61,7 +61,8 @@ def lift_table(
     angles, first, which = np.unique(rows[:, 0].round(3) % 360, True, True)
     if not MIN_POINTS <= len(angles) <= MAX_POINTS:
         raise InputError(
-            f"{place}: has {len(angles)} different angles. Give {MIN_POINTS} to {MAX_POINTS}."
+            f"{place}: has {len(angles)} different angles. Give {MIN_POINTS} to {MAX_POINTS}, each "
+            "with its lift."
         )
     # Readings at one angle, such as 0 and 360, may differ by their noise.
     allowed = 6 * (segment.smoothing or 0) + 1e-3 * np.ptp(rows[:, 1])

@@ -87,7 +87,7 @@ def _add_spring(
 
 def _motion(cam: Cam, rolling: Mapping[str, Surface], angle: np.ndarray) -> dict[str, np.ndarray]:
     lift = cam.programme.at(angle).lift[0]
-    lift, samples, rocker = lift - lift[0], cam.programme.samples, bool(cam.follower.pivot)
+    samples, rocker = cam.programme.samples, bool(cam.follower.pivot)
     joints = {
         CRANK: cam.sense * angle,
         "motor": cam.sense * angle * WHEEL_TEETH / MOTOR_TEETH,

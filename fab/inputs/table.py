@@ -6,6 +6,7 @@ import csv
 import io
 import math
 import re
+import reprlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,11 +37,11 @@ class Table:
             if self.header and any(cells[len(self.header) :]):
                 problem = f"line {line} has more cells than the header"
                 raise InputError(f"{self.path}: {problem}. {self.remedy}")
-            row = [_number(cells[k] if k < len(cells) else "", self.decimal_comma) for k in places]
+            texts = [cells[k] if k < len(cells) else "" for k in places]
+            row = [_number(text, self.decimal_comma) for text in texts]
             if None in row:
-                problem = (
-                    f"line {line} lacks a plain number in column {places[row.index(None)] + 1}"
-                )
+                found = reprlib.repr(texts[row.index(None)])
+                problem = f"line {line} lacks a plain number where it has {found}"
                 raise InputError(f"{self.path}: {problem}. {self.remedy}")
             numbers.append(row)
         return np.array(numbers, float).reshape(-1, len(places))

@@ -72,10 +72,8 @@ def _add_screw(base: Plate, slider: Plate, layout: Layout) -> tuple[Move, list[M
     def bought(name: str, make: Callable[[], cq.Shape], text: str) -> Part:
         return Part(name, make, "steel", text, printed=False)
 
-    head, nut_at = (
-        rear - fit - screw_drive.WHEEL,
-        layout.tail + (screw_drive.NUT_BLOCK - M8_NUT) / 2,
-    )
+    head = rear - fit - screw_drive.WHEEL
+    nut_at = layout.tail + (screw_drive.NUT_BLOCK - M8_NUT) / 2 + fit  # on the face that it pushes
     length = 10 * math.ceil((nut_at + M8_NUT + layout.clamp.stroke - head - M8_HEAD) / 10)
     body = b.body("screw", GROUND, on_axis(head))
     text = f"M8 x {length} fully threaded hexagon screw (ISO 4017)"
@@ -84,9 +82,8 @@ def _add_screw(base: Plate, slider: Plate, layout: Layout) -> tuple[Move, list[M
     part = Part("handwheel", partial(screw_drive.handwheel, b.printer), "handle", "Handwheel")
     wheel = b.place(part, body, on_axis(head + screw_drive.WHEEL) @ FLIPPED)
     inside = rear + sizes.THRUST
-    washer = b.place(
-        bought("washer-m8", screw_drive.washer, "M8 washer (ISO 7089)"), body, on_axis(inside)
-    )
+    part = bought("washer-m8", screw_drive.washer, "M8 washer (ISO 7089)")
+    washer = b.place(part, body, on_axis(inside))
     nut = bought("nut-m8", screw_drive.hex_nut, "M8 hex nut (ISO 4032)")
     locks = [
         b.place(nut, body, on_axis(inside + M8_WASHER[2] + k * M8_NUT), f"lock-nut-{k + 1}")

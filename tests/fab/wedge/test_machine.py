@@ -60,6 +60,12 @@ def test_a_right_hand_m8_thread_feeds_the_slider_and_stays_in_its_nut(example_ki
     assert kit.home["feed-screw"].bounding_box()[4] >= kit.placed("feed-nut", -1).bounding_box()[4]
 
 
+def test_a_clamp_builds_for_the_loosest_printer(guillory, tmp_path):
+    printer = {"nozzle_mm": 0.6, "running_fit_mm": 0.3, "press_fit_mm": 0.15}
+    design = guillory("inverse", printer=printer, pivot=[11.99, 11.75], follower=[16.98, 20.8])
+    assert fab.build(fab.solve(design | {"print": {"scale": 0.2}}), tmp_path / "kit").ok
+
+
 def test_the_papers_clamp_at_full_size_is_refused_with_a_scale(guillory, tmp_path):
     with pytest.raises(fab.DesignError, match=r"too big for the bed. Set scale = 0\.2\d"):
         fab.build(fab.solve(guillory("regular", print={"scale": 1})), tmp_path / "kit")
