@@ -38,6 +38,17 @@ _SUPPLIES = (
     "Plastic-safe grease",
     "Optional: for each sensor tray, a 23 mm AS5600 board and a 6 x 2.5 mm diametric magnet",
 )
+_SEAT_SLIDER = (
+    "Grease the four pedestals. Lay `follower` in them the way up that it printed, and the way "
+    "round that `machine.png` shows. Screw down both `keeper`. It must slide freely; sand its "
+    "edges if not."
+)
+_SEAT_ROCKER = "Press `follower` on `pivot-shaft`, the way up it printed, and screw on `shaft-cap`."
+_TRAYS = (
+    "To measure a shaft's angle, glue a magnet flush into its head, and a sensor board into a "
+    "`sensor-tray` with its chip towards the magnet.",
+    "Screw a tray under each shaft.",
+)
 _REMEDY = "Try another [print] scale, a larger base_radius, or another offset or pivot."
 
 
@@ -65,10 +76,8 @@ def _add_cam(b: Builder, surface: Surface, low: float) -> str:
     return b.place(Part(name, make, "link", text, fine=True), CRANK, home)
 
 
-def _add_spring(
-    base: Plate, follower: Plate, spring: Spring, running: Running
-) -> tuple[list[Move], list[Move], str]:
-    """The moves for the base's peg and the follower's, and the spring's line in the bill."""
+def _add_pegs(base: Plate, follower: Plate, spring: Spring) -> tuple[list[Move], list[Move]]:
+    """The moves for the base's peg and for the follower's."""
     places = [(point.real, point.imag) for point in (spring.fixed, spring.moving)]
     fixed, on_base = rig_base.add_peg(base, "base-peg", at(*places[0]), sizes.HOUSING)
     under = follower.frame @ at(*places[1]) @ FLIPPED
@@ -76,13 +85,16 @@ def _add_spring(
     height = follower.frame[2, 3] / 2
     ends = ((*places[0], height), (*places[1], height))
     base.b.contacts.append(Contact(a=fixed, b=moving, kind="spring", ends=ends, diameter=_COIL))
+    return on_base, on_follower
+
+
+def _spring_to_buy(spring: Spring, running: Running) -> str:
     pull = math.ceil(running.spring[1] * load_arm(running.cam) / spring.lever)
-    line = (
+    return (
         f"Extension spring, at most {_COIL:g} mm across and about {spring.free:g} mm over its "
         f"hooks, that pulls {pull} to {2 * pull} N at {spring.shortest:g} mm and stretches to "
         f"{spring.longest:.0f} mm; or a rubber band that does"
     )
-    return on_base, on_follower, line
 
 
 def _motion(cam: Cam, rolling: Mapping[str, Surface], angle: np.ndarray) -> dict[str, np.ndarray]:
@@ -110,87 +122,80 @@ def _refuse_jam(cam: Cam) -> None:
         )
 
 
-def _build(b: Builder, layout: Layout, running: Running) -> tuple[dict[str, Surface], list[str]]:
-    """Fill in the builder. Gives the bodies that roll, and the spring's line in the bill."""
-    cam, slide = layout.cam, layout.slide
-    conjugate, wheel_top = cam.closure == "conjugate", GAP + FACE
-    low = wheel_top + GAP + _head_height(cam) if conjugate else rig_base.PEG + GAP
-    cam_low = low + CARRIER + _cam_level(cam)
-    top = cam_low + cams.THICKNESS + (cams.FLOOR if cam.closure == "groove" else 0)
+class _Rig:
+    """Places the rig's pieces, from the base up. Steps come last, once every plate has its nuts."""
 
-    base, legs = rig_base.add_base(b, layout.base)
-    stack = Stack(base, "cam-shaft", CRANK, 0j, top, cranked=True)
-    make = partial(gears.flatted_gear, Gear(WHEEL_TEETH, MODULE, b.printer.backlash_mm), b.printer)
-    wheel = b.place(Part("wheel", make, "gear", f"Wheel, {WHEEL_TEETH} teeth"), CRANK, at(z=GAP))
-    stack.put(wheel, GAP, wheel_top)
-    plates = [_add_cam(b, cam.surfaces[0], cam_low)]
-    if conjugate:
-        level = low - _cam_level(cam) - cams.THICKNESS
-        plates.append(_add_cam(b, cam.surfaces[1], level))
-        stack.put(plates[1], level, level + cams.THICKNESS)
-    stack.fill_to(cam_low)
-    stacks = [stack]
-    if slide:
-        b.body(_FOLLOWER, GROUND, FLIPPED @ UPRIGHT, slides=True)
-    else:
-        stacks.append(Stack(base, "pivot-shaft", _FOLLOWER, cam.follower.pivot or 0, low + CARRIER))
-        stacks[1].fill_to(low)
+    def __init__(self, b: Builder, layout: Layout) -> None:
+        self.b, self.layout, cam = b, layout, layout.cam
+        self.conjugate = cam.closure == "conjugate"
+        self.low = 2 * GAP + FACE + _head_height(cam) if self.conjugate else rig_base.PEG + GAP
+        self.cam_low = self.low + CARRIER + _cam_level(cam)
+        self.top = self.cam_low + cams.THICKNESS + (cams.FLOOR if cam.closure == "groove" else 0)
+        self.base, self.legs = rig_base.add_base(b, layout.base)
+        self.stacks = [Stack(self.base, "cam-shaft", CRANK, 0j, self.top, cranked=True)]
+        self.wheel, self.plates = self._fill_shaft()
+        self.follower, self.retain = self._add_follower()
+        self.heads = [add_head(self.follower, head) for head in layout.heads]
+        for plate, head in zip(self.plates, self.heads, strict=True):
+            b.contacts.append(Contact(a=plate, b=head.rim, kind="cam"))
 
-    text, solid = "Slider" if slide else "Rocker", prism(layout.follower, 0, CARRIER)
-    follower = Plate(b, _FOLLOWER, text, "layshaft", _FOLLOWER, at(z=low), solid)
-    heads = [add_head(follower, head) for head in layout.heads]
-    b.contacts += [Contact(a=p, b=h.rim, kind="cam") for p, h in zip(plates, heads, strict=True)]
-    if slide:
-        retain = fittings.add_rails(base, follower, slide.edges, slide.pedestals, low)
-        seat = (
-            "Grease the four pedestals. Lay `follower` in them the way up that it printed, with "
-            "the shaft in its slot and its plain end, as in `machine.png`, to the V-shaped "
-            "saddle. Screw down both `keeper`. It must slide freely; sand its edges if not."
+    def _fill_shaft(self) -> tuple[str, list[str]]:
+        b, cam, stack = self.b, self.layout.cam, self.stacks[0]
+        gear = Gear(WHEEL_TEETH, MODULE, b.printer.backlash_mm)
+        make = partial(gears.flatted_gear, gear, b.printer)
+        wheel = b.place(Part("wheel", make, "gear", f"Wheel, {gear.teeth} teeth"), CRANK, at(z=GAP))
+        stack.put(wheel, GAP, GAP + FACE)
+        plates = [_add_cam(b, cam.surfaces[0], self.cam_low)]
+        if self.conjugate:
+            level = self.low - _cam_level(cam) - cams.THICKNESS
+            plates.append(_add_cam(b, cam.surfaces[1], level))
+            stack.put(plates[1], level, level + cams.THICKNESS)
+        stack.fill_to(self.cam_low)
+        return wheel, plates
+
+    def _add_follower(self) -> tuple[Plate, list[Move]]:
+        """The plate, and the moves that retain it."""
+        b, slide, low = self.b, self.layout.slide, self.low
+        text, solid = "Slider" if slide else "Rocker", prism(self.layout.follower, 0, CARRIER)
+        plate = Plate(b, _FOLLOWER, text, "layshaft", _FOLLOWER, at(z=low), solid)
+        if slide:
+            b.body(_FOLLOWER, GROUND, FLIPPED @ UPRIGHT, slides=True)
+            return plate, fittings.add_rails(self.base, plate, slide.edges, slide.pedestals, low)
+        place = self.layout.cam.follower.pivot or 0
+        pivot = Stack(self.base, "pivot-shaft", _FOLLOWER, place, low + CARRIER)
+        pivot.fill_to(low)
+        plate.cut([shafts.shaft_bore(b.printer, low, low + CARRIER)], pivot.frame)
+        self.stacks.append(pivot)
+        return plate, pivot.cap()
+
+    def add_steps(self, on_base: list[Move], on_follower: list[Move]) -> None:
+        """Up to the cam. The arguments fit a spring's pegs, if there is one."""
+        b, way, sprung = self.b, self.stacks[0].way_off, bool(on_base)
+        b.step("Prepare the parts", fittings.PREPARE)
+        text = ["Screw the four `leg` under the corners of `base`, toes outward."]
+        text += ["Tighten a screw up through the lone hole: the spring's fixed peg."] * sprung
+        b.step("Base", text, move(*self.base.items), *self.legs, *on_base)
+        text = [stack.text for stack in self.stacks] + ["`cam-2` goes number up."] * self.conjugate
+        b.step("Shafts", text, *(step for stack in self.stacks for step in stack.moves))
+
+        text = ["Tighten a screw down through the lone hole at the end of `follower`."] * sprung
+        bench = [move(*self.follower.items), *on_follower]
+        for head in self.heads[1:]:
+            text += head.text
+            bench += head.moves
+        if text:
+            b.step("Under the follower", text, *bench, bench=True)
+        text = ["Hook the spring over both pegs, and run a nut onto each tip to keep it."] * sprung
+        text += [_SEAT_SLIDER if self.layout.slide else _SEAT_ROCKER, *self.heads[0].text]
+        whole = move(*(item for step in bench for item in step.items), way=way)
+        b.step("Follower", text, whole, *self.retain, *self.heads[0].moves)
+
+        side = (
+            "groove down, over the roller" if self.layout.cam.closure == "groove" else "number up"
         )
-    else:
-        follower.cut([shafts.shaft_bore(b.printer, low, low + CARRIER)], stacks[1].frame)
-        retain = stacks[1].cap()
-        seat = "Press `follower` on `pivot-shaft`, the way up it printed, and screw on `shaft-cap`."
-
-    bench, supplies, hook = [*(step for head in heads[1:] for step in head.moves)], [], []
-    bench_text = [line for head in heads[1:] for line in head.text]
-    base_text = ["Screw the four `leg` under the corners of `base`, toes outward."]
-    if layout.spring:
-        on_base, bench, line = _add_spring(base, follower, layout.spring, running)
-        legs, supplies = legs + on_base, [line]
-        base_text.append("Tighten a screw up through the lone hole: the spring's fixed peg.")
-        bench_text = ["Tighten a screw down through the lone hole at the end of `follower`."]
-        hook = ["Hook the spring over both pegs, and run a nut onto each tip to keep it there."]
-    trays = [m for s in stacks for m in rig_base.add_tray(base, f"{s.body}-tray", s.frame[0, 3])]
-
-    b.step("Prepare the parts", fittings.PREPARE)
-    b.step("Base", base_text, move(*base.items), *legs)
-    shaft_text = [s.text for s in stacks] + ["`cam-2` goes number up."] * conjugate
-    b.step("Shafts", shaft_text, *(m for s in stacks for m in s.moves))
-    if bench:
-        b.step("Under the follower", bench_text, move(*follower.items), *bench, bench=True)
-    whole = move(*follower.items, *(item for m in bench for item in m.items), way=stack.way_off)
-    b.step("Follower", [*hook, seat, *heads[0].text], whole, *retain, *heads[0].moves)
-    side = "groove down, over the roller" if cam.closure == "groove" else "number up"
-    held = "Hold the follower back from the shaft. " if layout.spring else ""
-    text = f"{held}Press `cam` onto `cam-shaft`, {side}. The flat times it."
-    b.step("Cam", [text], move(plates[0], way=stack.way_off))
-    clear = max(0.0, low + CARRIER + _head_height(cam) - top)
-    drives.add_crank(b, "cam-shaft", at(z=top - sizes.HOUSING), clear)
-    b.step(
-        "Sensor mounts",
-        [
-            "Screw a `sensor-tray` under each shaft.",
-            "To measure a shaft's angle, first glue a magnet flush into its head, and a sensor "
-            "board into its tray with the chip towards the magnet.",
-        ],
-        *trays,
-    )
-    rig_base.add_motor(base, wheel)
-    if slide:
-        rig_base.add_gauge(base, slide.gauge, low + CARRIER / 2, cam.programme.stroke)
-    pairs = zip(heads, layout.heads, strict=True)
-    return {fitted.body: head.surface for fitted, head in pairs if fitted.body}, supplies
+        text = ["Hold the follower back from the shaft."] * sprung
+        text += [f"Press `cam` onto `cam-shaft`, {side}. The flat times it."]
+        b.step("Cam", text, move(self.plates[0], way=way))
 
 
 def assemble(design: CamDesign, running: Running) -> Assembly:
@@ -199,7 +204,22 @@ def assemble(design: CamDesign, running: Running) -> Assembly:
         lambda scale: lay_out(running.cam.scaled(scale), design.printer), design.print.scale
     )
     b, cam, rpm = Builder(design.printer), layout.cam, min(design.rpm, TOP_RPM)
-    rolling, supplies = _build(b, layout, replace(running, cam=cam, rpm=rpm, load=_RIG_LOAD))
+    rig, supplies = _Rig(b, layout), list(_SUPPLIES)
+    trays = [m for s in rig.stacks for m in rig_base.add_tray(rig.base, s.body, s.frame[0, 3])]
+    pegs: tuple[list[Move], list[Move]] = ([], [])
+    if layout.spring:
+        pegs = _add_pegs(rig.base, rig.follower, layout.spring)
+        printed = replace(running, cam=cam, rpm=rpm, load=_RIG_LOAD)
+        supplies.insert(0, _spring_to_buy(layout.spring, printed))
+    rig.add_steps(*pegs)
+    clear = max(0.0, rig.low + CARRIER + _head_height(cam) - rig.top)
+    drives.add_crank(b, "cam-shaft", at(z=rig.top - sizes.HOUSING), clear)
+    b.step("Sensor mounts", _TRAYS, *trays)
+    rig_base.add_motor(rig.base, rig.wheel)
+    if layout.slide:
+        rig_base.add_gauge(
+            rig.base, layout.slide.gauge, rig.low + CARRIER / 2, cam.programme.stroke
+        )
     b.step(
         "Run",
         [
@@ -208,5 +228,6 @@ def assemble(design: CamDesign, running: Running) -> Assembly:
             "At input 0 the shaft's flat faces away from the motor, and the crank points that way.",
         ],
     )
-    coordinates = b.by_body(partial(_motion, cam, rolling))
-    return b.finish(coordinates, (*supplies, *_SUPPLIES), remedy=_REMEDY)
+    heads = zip(rig.heads, layout.heads, strict=True)
+    rolling = {fitted.body: head.surface for fitted, head in heads if fitted.body}
+    return b.finish(b.by_body(partial(_motion, cam, rolling)), supplies, remedy=_REMEDY)

@@ -55,10 +55,11 @@ def add_motor(base: Plate, wheel: str) -> None:
     b.mesh(drives.add_motor(b, gears[0], frame, math.pi / MOTOR_TEETH), gears[0], wheel, gears[1])
 
 
-def add_tray(base: Plate, name: str, x: float) -> list[Move]:
+def add_tray(base: Plate, body: str, x: float) -> list[Move]:
     b, frame = base.b, at(x, z=-sizes.HOUSING - sensors.TRAY)
     make = partial(sensors.sensor_tray, b.printer)
-    tray = b.place(Part("sensor-tray", make, "paper", "Angle sensor's tray"), GROUND, frame, name)
+    part = Part("sensor-tray", make, "paper", "Angle sensor's tray")
+    tray = b.place(part, GROUND, frame, f"{body}-tray")
     return [move(tray, way=[BELOW]), *base.bolts(tray, sensors.TRAY_BOLTS, frame).screws]
 
 
