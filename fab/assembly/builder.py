@@ -178,7 +178,7 @@ class Builder:
     def by_body(
         self, motion: Callable[[np.ndarray], Mapping[str, np.ndarray]]
     ) -> Callable[[np.ndarray], np.ndarray]:
-        """Coordinates from the first pose, of the bodies that `motion` names; others stand still."""
+        """Coordinates from the first pose, for the bodies that `motion` names. Others stay."""
 
         def coordinates(inputs: np.ndarray) -> np.ndarray:
             moving, still = motion(inputs), np.zeros(len(inputs))

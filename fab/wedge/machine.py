@@ -192,8 +192,8 @@ def assemble(design: WedgeDesign, whole: Clamp) -> Assembly:
         [
             "Press the M8 screw's head into `handwheel`. Grease the screw and pass it through the "
             "base's block, the washer and two nuts, and into the slider's nut.",
-            "Run the two nuts back to the washer, leaving the handwheel just free, and lock them "
-            "against each other.",
+            "Wind the slider forward to make room for the spanners. Run the two nuts back to the "
+            "washer, leaving the handwheel just free, and lock them against each other.",
         ],
         *screw,
     )
