@@ -11,7 +11,7 @@ demo: $(READY)
 	$(BIN)/mechfab demo -o out/demo
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .

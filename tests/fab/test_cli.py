@@ -63,10 +63,12 @@ def test_a_cadquery_that_does_not_load_is_explained(cli, tmp_path, monkeypatch):
     assert result.exit_code == 1 and "libgl1" in result.output
 
 
-def test_solve_does_not_import_cadquery(root, tmp_path):
-    command = ["-m", "fab", "solve", root / "examples/pear.toml", "-o", tmp_path]
+@pytest.mark.parametrize("name", ["pear", "cam-knife", "clamp-regular"])
+def test_solve_does_not_import_cadquery(root, tmp_path, name):
+    command = ["-m", "fab", "solve", root / f"examples/{name}.toml", "-o", tmp_path]
     imports = python("-X", "importtime", *command).stderr
-    assert "svgelements" in imports and "cadquery" not in imports and "OCP" not in imports
+    assert "shapely" in imports or "svgelements" in imports
+    assert "cadquery" not in imports and "OCP" not in imports
 
 
 def test_the_wheel_alone_builds_the_demo_with_progress_bars(root, tmp_path):
