@@ -25,11 +25,6 @@ class Printer(BaseModel):
     press_fit_mm: float = Field(default=0.05, ge=0.02, le=0.15)
     backlash_mm: float = Field(default=0.2, ge=0.08, le=0.5)
 
-    @property
-    def min_wall(self) -> float:
-        """The thinnest wall worth printing: two lines of the nozzle."""
-        return 2 * self.nozzle_mm
-
     def takes(self, x: float, y: float) -> bool:
         """Whether an x by y footprint fits the bed with its margin, either way round."""
         short, long = sorted(self.bed_mm[:2])

@@ -134,7 +134,10 @@ def _rocker(room: _Room, pivot: float) -> tuple[shapely.Polygon, Spring | None]:
 
 def lay_out(cam: Cam, printer: Printer) -> Layout:
     if cam.base < LEAST_BASE:
-        raise LayoutError(f"a base radius of {cam.base:.3g} mm leaves no room for the shaft")
+        raise LayoutError(
+            f"a printed base radius of {cam.base:.3g} mm leaves no room for the shaft, which needs "
+            f'{LEAST_BASE:g} (raise base_radius, or limits.base_radius if it is "auto")'
+        )
     heads = tuple(head_of(surface) for surface in cam.surfaces if surface.role != "groove")
     room, pivot = _Room(cam, heads), cam.follower.pivot
     slide = None

@@ -120,6 +120,12 @@ def test_rates_to_jerk_are_differences_in_time(guillory, cam):
             assert abs(table[f"{name}_{rate}"][3]) == pytest.approx(abs(values[3]), rel=1e-3)
 
 
+def test_the_first_row_of_table_4_is_the_inverse_cams(guillory):
+    table = fab.solve(guillory("inverse")).motion()
+    found = [table[f"force_{name}_n"][0] for name in ("a", "b", "d", "pivot_b")]
+    assert found == pytest.approx([216.9, 114.0, 169.0, np.hypot(223.4, 171.0)], abs=0.1)
+
+
 def test_the_forces_of_section_4_2(guillory):
     solution = fab.solve(guillory("regular"))
     table = solution.at(solution.clamp.swing_for(np.array([3.5 * 25.4])))
