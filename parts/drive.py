@@ -96,7 +96,7 @@ def motor_mount(printer: Printer) -> cq.Shape:
     cutters = [
         cylinder(MOTOR_BOSS + 2 * printer.running_fit_mm, -1, MOUNT + 1),
         *bolt_holes(MOUNT_BOLTS, printer),
-        *(cutter for screw in MOTOR_SCREWS for cutter in bolt_hole(screw, printer, nut=False)),
+        *bolt_holes(MOTOR_SCREWS, printer, nut=False),
     ]
     return finished([plate], cutters)
 

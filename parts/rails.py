@@ -8,7 +8,7 @@ import cadquery as cq
 
 from parts.bolts import DOWN, Bolt
 from parts.printer import Printer
-from parts.shapes import bolt_hole, box, finished
+from parts.shapes import bolt_holes, box, finished
 from parts.sizes import CARRIER, HOUSING, RAIL_LEDGE, RAIL_LENGTH, RAIL_WALL
 
 KEEPER = 3.5
@@ -48,5 +48,5 @@ class Rail:
     def keeper(self) -> cq.Shape:
         half = (self.spacing + RAIL_LENGTH) / 2
         bolts = (bolt.shifted((0, 0, -self.top)) for bolt in self.bolts)
-        holes = [hole for bolt in bolts for hole in bolt_hole(bolt, self.printer, nut=False)]
+        holes = bolt_holes(bolts, self.printer, nut=False)
         return finished([box((-RAIL_LEDGE, RAIL_WALL), (-half, half), (0, KEEPER))], holes)

@@ -17,10 +17,10 @@ from parts.sizes import (
     POST,
     RING_BEARINGS,
     RING_CAP,
+    RING_REACH,
     RING_TOP,
     RING_WALL,
     ROLLER_BEARING_WIDTH,
-    ROLLER_BEARINGS,
     SCREW,
     SCREW_HEAD,
     WORK_HIGH,
@@ -68,7 +68,7 @@ def ring(radius: float, printer: Printer) -> cq.Shape:
 
 def ring_bearings(radius: float, printer: Printer) -> list[Point]:
     """The cam loads the two towards +y, which touch the ring. The third stands clear."""
-    reach = radius + RING_WALL + ROLLER_BEARINGS["623"] / 2
+    reach = radius + RING_REACH
     return [
         polar(reach + (printer.running_fit_mm if angle > 180 else 0), math.radians(angle))
         for angle in RING_BEARINGS

@@ -35,7 +35,7 @@ def washer() -> cq.Shape:
 
 
 def handwheel(printer: Printer) -> cq.Shape:
-    """Small, so that fingers cannot overload printed jaws. The screw's head sinks into its top."""
+    """Small, to limit the load that fingers can give. The screw's head sinks into its top."""
     grips = (polar(_WHEEL_RADIUS + 3, k * math.tau / _SCALLOPS) for k in range(_SCALLOPS))
     cutters = [
         *(cylinder(12, -1, WHEEL + 1, at) for at in grips),

@@ -9,8 +9,8 @@ import shapely
 
 from parts.bolts import DOWN, UP, Bolt
 from parts.printer import Printer
-from parts.shapes import bolt_hole, bolt_holes, box, cylinder, finished, hull, prism
-from parts.sizes import GAP, HOUSING, SHAFT_HEAD
+from parts.shapes import bolt_holes, box, cylinder, finished, hull, prism
+from parts.sizes import GAP, HOUSING, SADDLE, SHAFT_HEAD
 
 BOARD = 23.0
 AIR_GAP = 1.5
@@ -19,7 +19,6 @@ TRAY = GAP + SHAFT_HEAD + AIR_GAP + _BOARD_AND_CHIP + _FLOOR
 TRAY_BOLTS = tuple(Bolt((0, y, 0), UP, TRAY + HOUSING) for y in (-18.0, 18.0))
 
 STEM = 8.0
-SADDLE = (28.0, 14.0)
 _STRAP = 4.0
 _STEM_LENGTH, _DIAL = 18.0, (58.0, 20.0)
 
@@ -55,8 +54,7 @@ def saddle(height: float) -> cq.Shape:
 def strap(printer: Printer) -> cq.Shape:
     """Clamps the stem in its saddle."""
     x, y = (side / 2 for side in SADDLE)
-    bolts = saddle_bolts(-STEM / 2)
-    holes = [hole for bolt in bolts for hole in bolt_hole(bolt, printer, nut=False)]
+    holes = bolt_holes(saddle_bolts(-STEM / 2), printer, nut=False)
     return finished([box((-x, x), (-y, y), (0, _STRAP))], holes)
 
 

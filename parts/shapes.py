@@ -113,8 +113,8 @@ def bolt_hole(bolt: Bolt, printer: Printer, nut: bool = True) -> list[cq.Shape]:
     return [cutter.moved(location(bolt.frame())) for cutter in cutters]
 
 
-def bolt_holes(bolts: Iterable[Bolt], printer: Printer) -> list[cq.Shape]:
-    return [cutter for bolt in bolts for cutter in bolt_hole(bolt, printer)]
+def bolt_holes(bolts: Iterable[Bolt], printer: Printer, nut: bool = True) -> list[cq.Shape]:
+    return [cutter for bolt in bolts for cutter in bolt_hole(bolt, printer, nut)]
 
 
 def stacked(base: cq.Shape, top: cq.Shape) -> cq.Shape:

@@ -62,6 +62,7 @@ LEAST_TYRE = 1.3
 # A ring follower runs between three 623 bearings, at these angles from +x in degrees.
 RING_WALL = 6.0
 RING_BEARINGS = (50.0, 130.0, 270.0)
+RING_REACH = RING_WALL + ROLLER_BEARINGS["623"] / 2  # from its inside to their centres
 RING_CAP = 16.0
 RING_TOP = 26.0  # of its caps, above the carrier
 
@@ -69,6 +70,7 @@ RING_TOP = 26.0  # of its caps, above the carrier
 RAIL_LEDGE = 4.0
 RAIL_WALL = 11.0
 RAIL_LENGTH = 14.0
+SADDLE = (28.0, 14.0)  # holds a gauge behind the bar: across it, and along it
 
 # M8 hexagon screw (ISO 4017), nut (ISO 4032) and washer (ISO 7089).
 M8 = 8.0

@@ -1,18 +1,20 @@
-"""What the bench machines share: shafts, rollers and rails, each added to a plate."""
+"""What the bench machines share: shafts, rollers, legs and rails, each added to a plate."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from fab.assembly.builder import ABOVE, FLIPPED, at, move, towards
+from fab.assembly.builder import ABOVE, BELOW, FLIPPED, at, move, towards
 from fab.assembly.model import Contact, Move, Part
 from fab.assembly.plan import roller_bearing
 from fab.assembly.plates import Plate
 from parts import bought, rollers, shafts, sizes, spindles
+from parts.bolts import Bolt
 from parts.rails import Rail
 
 PREPARE = (
@@ -123,6 +125,18 @@ def add_roller(plate: Plate, name: str, radius: float, face: np.ndarray) -> Roll
     away = [towards(face, ABOVE)]
     moves = (move(post_item, way=away), move(*turning, way=away), *pin.screws)
     return Roller(turning[-1], moves, f"a `roller-post`, narrow end outward, then {text}")
+
+
+def add_supports(
+    base: Plate, part: Part, bolts: Sequence[Bolt], frames: Sequence[np.ndarray]
+) -> list[Move]:
+    """A leg or foot under the base at each frame. It holds the nuts."""
+    moves = []
+    for k, frame in enumerate(frames, 1):
+        item = base.b.place(part, base.body, frame, f"{part.name}-{k}")
+        joint = base.bolts(item, bolts, frame, holds_nuts=False)
+        moves += [move(item, *joint.nuts, way=[BELOW]), *joint.screws]
+    return moves
 
 
 def add_rails(

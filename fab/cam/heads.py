@@ -19,7 +19,6 @@ from parts import sizes
 HUB_ROOM = sizes.SHOULDER / 2 + sizes.GAP
 """Kept clear round the cam's shaft."""
 _KNIFE_HALF_ANGLE = math.radians(20)
-_RING_REACH = sizes.RING_WALL + sizes.ROLLER_BEARINGS["623"] / 2
 _BOSS = 7.0
 _FACE_MARGIN = 5.0
 
@@ -66,7 +65,7 @@ def _cradle(
     clear = HUB_ROOM + _BOSS + spare
     low, high = hub[hub.imag.argmin()], hub[hub.imag.argmax()]
     screws = (complex(low - 1j * clear), complex(high + 1j * clear))
-    bearings = [cmath.rect(radius + _RING_REACH, math.radians(a)) for a in sizes.RING_BEARINGS]
+    bearings = [cmath.rect(radius + sizes.RING_REACH, math.radians(a)) for a in sizes.RING_BEARINGS]
     whole = plan.hull(
         *(plan.disc(point, _BOSS + 1) for point in (*screws, *bearings)),
         plan.band(hub, HUB_ROOM + _BOSS),

@@ -26,7 +26,7 @@ _PAST_WHEEL = _WHEEL + 7.5
 _DRIVE = shapely.union(plan.disc(0j, _WHEEL), shapely.box(MOTOR_AT - 22, -35, MOTOR_AT + 7, 35))
 _BAR_HALF, _BAR_MARGIN = 16.0, sizes.RAIL_LEDGE + sizes.POST / 2 + 1
 _ARM_HALF, _TAIL, _WIDEST_SWING = 9.0, 42.0, math.radians(70)
-_LEG_ROOM, _LEGS_APART, _SADDLE_ROOM = 16.0, 43.0, 14.0
+_LEG_ROOM, _LEGS_APART, _SADDLE_ROOM = 16.0, 43.0, sizes.SADDLE[1]
 
 
 @dataclass(frozen=True)

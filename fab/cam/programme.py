@@ -80,19 +80,20 @@ class Programme:
     def stroke(self) -> float:
         return float(max(lift[0].max() for _, lift in self._grids) - self._lowest[0, 0])
 
-    def _jump(self, k: int) -> np.ndarray:
-        """The change in each derivative at the start of piece `k`, with round-off made zero."""
-        change = self._grids[k][1][:, 0] - self._grids[k - 1][1][:, -1]
-        peaks = np.max([np.abs(lift).max(axis=1) for _, lift in self._grids], axis=0)
+    @cached_property
+    def _changes(self) -> np.ndarray:
+        """In each derivative at the start of each piece, (pieces, 4), with round-off made zero."""
+        lifts = [lift for _, lift in self._grids]
+        change = np.array([lift[:, 0] - lifts[k - 1][:, -1] for k, lift in enumerate(lifts)])
+        peaks = np.abs(np.hstack(lifts)).max(axis=1)
         return np.where(np.abs(change) > 1e-6 * peaks + 1e-9 * self.stroke, change, 0)
 
     @cached_property
     def jumps(self) -> tuple[Jump, ...]:
         """In velocity or acceleration."""
-        changes = [(piece.start, self._jump(k)) for k, piece in enumerate(self.pieces)]
         return tuple(
-            Jump(angle, order, float(change[order]))
-            for angle, change in changes
+            Jump(piece.start, order, float(change[order]))
+            for piece, change in zip(self.pieces, self._changes, strict=True)
             for order in (1, 2)
             if change[order]
         )
@@ -101,8 +102,8 @@ class Programme:
     def samples(self) -> Samples:
         """Every 0.1 degrees or closer."""
         runs = []
-        for k, (angles, lift) in enumerate(self._grids):
-            if jump := self._jump(k)[1]:
+        for (angles, lift), jump in zip(self._grids, self._changes[:, 1], strict=True):
+            if jump:
                 fan = lift[:, :1] - np.outer([0, jump, 0, 0], np.linspace(1, 0, _FAN))
                 runs.append((np.full(_FAN, angles[0]), fan, np.full(_FAN, False)))
             runs.append((angles, lift, np.full(len(angles), True)))

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from fab.assembly import drives
+from fab.assembly import drives, fittings
 from fab.assembly.builder import ABOVE, BELOW, FLIPPED, GROUND, NUT, UPRIGHT, Builder, at, move
 from fab.assembly.model import Move, Part
 from fab.assembly.plates import Plate
@@ -28,15 +28,13 @@ def add_base(b: Builder, bounds: tuple[float, float, float, float]) -> tuple[Pla
     corners = [(x, y) for x in (x0 + _CORNER, x1 - _CORNER) for y in (y0 + _CORNER, y1 - _CORNER)]
     solid = hull([(corner, _CORNER) for corner in corners], 0, sizes.HOUSING)
     base = Plate(b, "base", "Base", "frame", GROUND, at(z=-sizes.HOUSING), solid)
-    part, moves = Part("leg", partial(bench.leg, b.printer), "frame", "Leg"), []
-    half = bench.LEG_WIDTH / 2
-    places = [(x, y) for x in (x0, x1) for y in (y0 + half + 1, y1 - half - 1)]
-    for k, (x, y) in enumerate(places, 1):
-        frame = at(x, y, -sizes.HOUSING, math.pi * (x == x0)) @ at(y=half) @ UPRIGHT
-        leg = b.place(part, GROUND, frame, f"leg-{k}")
-        joint = base.bolts(leg, bench.LEG_BOLTS, frame, holds_nuts=False)
-        moves += [move(leg, *joint.nuts, way=[BELOW]), *joint.screws]
-    return base, moves
+    part, half = Part("leg", partial(bench.leg, b.printer), "frame", "Leg"), bench.LEG_WIDTH / 2
+    frames = [
+        at(x, y, -sizes.HOUSING, angle) @ at(y=half) @ UPRIGHT
+        for x, angle in ((x0, math.pi), (x1, 0))
+        for y in (y0 + half + 1, y1 - half - 1)
+    ]
+    return base, fittings.add_supports(base, part, bench.LEG_BOLTS, frames)
 
 
 def add_peg(plate: Plate, name: str, face: np.ndarray, thickness: float) -> tuple[str, list[Move]]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fab.cam.followers import dot
 from fab.cam.loads import Running, load_arm
 from fab.cam.mechanism import Cam, Surface
 
@@ -28,9 +29,7 @@ def _local_faults(surface: Surface) -> Iterator[str]:
     touch = surface.touch(samples)
     if cam.follower.ring:
         centre, _ = cam.follower.pose(cam.base, surface.lift(samples)[0])
-        room = np.minimum(
-            touch.turning, -(centre * touch.normal.conj()).real * np.sign(touch.lever)
-        )
+        room = np.minimum(touch.turning, -dot(centre, touch.normal) * np.sign(touch.lever))
         if room.min() <= 0:
             at = _degrees(samples.angle[room.argmin()])
             yield f"double contact: at {at} the {surface.name} is flatter than its ring"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 import manifold3d as m3
@@ -111,6 +111,7 @@ class Motions:
         self.kit = kit
         self._moves = np.abs(kit.joints).max(axis=0) > 0
         self._views: dict[tuple[float, ...], View] = {}
+        self.spun = cache(self._spun)
 
     def path(self, a: str, b: str) -> Path:
         """The joints between two bodies that ever move."""
@@ -132,7 +133,7 @@ class Motions:
             self._views[key] = View(self.kit, axis)
         return self._views[key]
 
-    def spun(self, item: str, turn: int) -> m3.Manifold:
+    def _spun(self, item: str, turn: int) -> m3.Manifold:
         """A stack of cylinders that holds the item, however it is turned on that joint."""
         joint = self.kit.tree.joints[turn]
         view, cylinders = self._along(joint.direction), []

@@ -76,10 +76,10 @@ def read_table(path: Path, remedy: str) -> Table:
             cells = [cell.strip() for cell in row]
             if not any(cells) or cells[0].startswith("#"):
                 continue
-            if rows or sum(_number(cell, True) is not None for cell in cells) > 1:
+            # Under a header, a line with one number is a row with a fault, and not a title.
+            least = 1 if len(header) > 1 else 2
+            if rows or sum(_number(cell, True) is not None for cell in cells) >= least:
                 rows.append((reader.line_num, cells))
-            elif any(_number(cell, True) is not None for cell in cells) and len(header) > 1:
-                rows.append((reader.line_num, cells))  # a first row with a fault, not a title
             else:
                 header = [cell.lower() for cell in cells]
     except csv.Error as error:

@@ -69,7 +69,7 @@ class Clamp:
         """Even steps from open to the smallest workpiece."""
         return np.linspace(0, self.swing_for(self.smallest), _SAMPLES)
 
-    def on_arm(self, point: complex, swing: np.ndarray) -> np.ndarray:
+    def on_arm(self, point: np.ndarray | complex, swing: np.ndarray) -> np.ndarray:
         return self.pivot + (point - self.pivot) * np.exp(1j * swing)
 
     def travel(self, swing: np.ndarray) -> np.ndarray:

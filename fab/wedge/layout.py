@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
@@ -31,7 +31,7 @@ Disc = tuple[complex, float]
 class Layout:
     """`groove` is an outline, and `walls` the block that it is cut in; they lie on the cam's body.
 
-    `tail` and `pedestals` are values of y. The base covers its `discs`.
+    `pedestals`, the slider's `tail` and the base's `rear` are values of y. The base covers `discs`.
     """
 
     clamp: Clamp
@@ -41,6 +41,7 @@ class Layout:
     walls: shapely.Polygon
     pedestals: tuple[float, float]
     tail: float
+    rear: float
     feet: tuple[complex, ...]
     discs: tuple[Disc, ...]
 
@@ -97,7 +98,7 @@ def lay_out(clamp: Clamp, printer: Printer) -> Layout:
         raise LayoutError("the cam comes too near the arm's pivot")
 
     swings = np.linspace(0, clamp.swings[-1], 9)
-    turns = [lambda p, k=k: clamp.pivot + (p - clamp.pivot) * cmath.rect(1, k) for k in swings]
+    turns = [partial(clamp.on_arm, swing=swing) for swing in swings]
     slides = [lambda p: p, lambda p: p + 1j * clamp.stroke]
     rollers = [
         plan.disc(clamp.jaw, clamp.roller_radius),
@@ -124,14 +125,12 @@ def lay_out(clamp: Clamp, printer: Printer) -> Layout:
     tail = back - half - 1 - clamp.stroke
     # The screw's tip stays put, about a stroke ahead of the nut on the open slider's tail.
     tail = min(tail, nose - clamp.roller_radius - clamp.stroke - 32)
-    if arm_sweep.intersects(
-        shapely.box(0, tail - SCREW_ROOM - THRUST, 12, tail + clamp.stroke + 32)
-    ):
+    rear = tail - SCREW_ROOM - THRUST
+    if arm_sweep.intersects(shapely.box(0, rear, 12, tail + clamp.stroke + 32)):
         raise LayoutError("the arms would hit the screw")
     stem = shapely.box(0, tail, EDGES[1], nose + sizes.POST / 2)
     slider = _both(shapely.union(stem, wing)).simplify(0.02)
 
-    rear = tail - SCREW_ROOM - THRUST
     foot = clamp.pivot - 1j * (_ROOT + _FOOT)
     feet = (foot, -foot.conjugate(), 1j * (rear + THRUST + _FOOT))
     corners = [complex(EDGES[1] + sizes.RAIL_WALL - 2, y) for y in (front + half, back - half)]
@@ -143,4 +142,4 @@ def lay_out(clamp: Clamp, printer: Printer) -> Layout:
         raise LayoutError("the pivots are too near the slider's guides")
     for name, shape in {"slider": slider, "arm": arm, "base": base}.items():
         plan.must_fit(shape, printer, name)
-    return Layout(clamp, arm, slider, groove, walls, (back, front), tail, feet, discs)
+    return Layout(clamp, arm, slider, groove, walls, (back, front), tail, rear, feet, discs)

@@ -16,7 +16,7 @@ from fab.assembly.model import Assembly, Contact, Move, Part
 from fab.assembly.plates import Plate
 from fab.wedge.clamp import Clamp
 from fab.wedge.design import WedgeDesign
-from fab.wedge.layout import EDGES, SCREW_ROOM, Layout, lay_out, mirrored
+from fab.wedge.layout import EDGES, Layout, lay_out, mirrored
 from parts import bench, screw_drive, shafts, sizes
 from parts.curves import smooth_prism
 from parts.shapes import cylinder, hull, prism
@@ -49,19 +49,14 @@ def _add_base(b: Builder, layout: Layout) -> tuple[Plate, list[Move]]:
     solid = hull([((c.real, c.imag), radius) for c, radius in layout.discs], 0, HOUSING)
     base = Plate(b, "base", "Base", "frame", GROUND, at(z=-HOUSING), solid)
     base.cut([cylinder(2 * layout.clamp.largest + 2, -HOUSING - 1, 1)], at())
-    part, moves = Part("foot", partial(bench.foot, b.printer), "frame", "Foot"), []
-    for k, place in enumerate(layout.feet, 1):
-        frame = _at(place, -HOUSING - bench.FOOT)
-        foot = b.place(part, GROUND, frame, f"foot-{k}")
-        joint = base.bolts(foot, [bench.FOOT_BOLT], frame, holds_nuts=False)
-        moves += [move(foot, *joint.nuts, way=[BELOW]), *joint.screws]
-    return base, moves
+    part = Part("foot", partial(bench.foot, b.printer), "frame", "Foot")
+    frames = [_at(place, -HOUSING - bench.FOOT) for place in layout.feet]
+    return base, fittings.add_supports(base, part, [bench.FOOT_BOLT], frames)
 
 
 def _add_screw(base: Plate, slider: Plate, layout: Layout) -> tuple[Move, list[Move]]:
     """The move that puts the nut in the slider, and those that then fit the screw."""
-    b, fit = base.b, base.b.printer.running_fit_mm
-    rear = layout.tail - SCREW_ROOM - sizes.THRUST
+    b, fit, rear = base.b, base.b.printer.running_fit_mm, layout.rear
     base.add([screw_drive.thrust_block(_JAW_LEVEL, b.printer)], at(y=rear))
     block = screw_drive.nut_block(_SLIDER_LOW - _JAW_LEVEL, b.printer)
     slider.add([block], at(y=layout.tail + screw_drive.NUT_BLOCK, z=_SLIDER_LOW) @ FLIPPED)
@@ -101,20 +96,21 @@ def _add_screw(base: Plate, slider: Plate, layout: Layout) -> tuple[Move, list[M
     return move(feed, way=[BELOW]), fitting
 
 
-def _motion(clamp: Clamp, rolling: dict[str, int], swing: np.ndarray) -> dict[str, np.ndarray]:
-    """`rolling` gives each cam roller's side. The jaws meet nothing, so they stand still."""
+def _motion(clamp: Clamp, swing: np.ndarray) -> dict[str, np.ndarray]:
+    """By body. The jaws meet nothing, so they stand still."""
     travel, (track, velocity) = clamp.travel(swing)[0], clamp.track(swing)[:2]
     way = -np.sign((velocity * clamp.wall(swing).conj()).imag[0])
     rolled = way * np.append(0, np.cumsum(np.abs(np.diff(track)))) / clamp.follower_radius
     # An inverse cam's roller hangs upside down from the slider, and rolls on a wall that turns.
     spin = -(rolled + swing) if clamp.inverse else rolled - swing
-    joints = {
+    return {
         "slider": travel,
         "screw": -travel * math.tau / M8_PITCH,
         "right": swing,
         "left": -swing,
+        "roller-right": spin,
+        "roller-left": -spin,
     }
-    return joints | {body: side * spin for body, side in rolling.items()}
 
 
 def _on_bench(
@@ -206,5 +202,4 @@ def assemble(design: WedgeDesign, whole: Clamp) -> Assembly:
             "Stop when the jaws grip. The screw can easily break printed parts.",
         ],
     )
-    motion = partial(_motion, clamp, {"roller-right": 1, "roller-left": -1})
-    return b.finish(b.by_body(motion), _SUPPLIES, remedy=_REMEDY)
+    return b.finish(b.by_body(partial(_motion, clamp)), _SUPPLIES, remedy=_REMEDY)

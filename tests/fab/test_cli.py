@@ -63,11 +63,14 @@ def test_a_cadquery_that_does_not_load_is_explained(cli, tmp_path, monkeypatch):
     assert result.exit_code == 1 and "libgl1" in result.output
 
 
-@pytest.mark.parametrize("name", ["pear", "cam-knife", "clamp-regular"])
-def test_solve_does_not_import_cadquery(root, tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "needed"),
+    [("pear", "svgelements"), ("cam-knife", "shapely"), ("clamp-regular", "shapely")],
+)
+def test_solve_does_not_import_cadquery(root, tmp_path, name, needed):
     command = ["-m", "fab", "solve", root / f"examples/{name}.toml", "-o", tmp_path]
     imports = python("-X", "importtime", *command).stderr
-    assert "shapely" in imports or "svgelements" in imports
+    assert needed in imports
     assert "cadquery" not in imports and "OCP" not in imports
 
 
