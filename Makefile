@@ -3,14 +3,16 @@ BIN := .venv/bin
 READY := .venv/ready
 # CadQuery's kernel links against these even with no display.
 SYSTEM_LIBS := libgl1 libx11-6 libxrender1
+# The firmware's compiler, its emulator, and the flasher.
+TOOLS := gcc libc6-dev gcc-avr avr-libc libsimavr-dev avrdude
 APT := $(if $(filter 0,$(shell id -u)),,sudo) apt-get
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark tools firmware
 
 demo: $(READY)
 	$(BIN)/mechfab demo -o out/demo
 
-test: lint
+test: lint tools
 	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: $(READY)
@@ -18,8 +20,16 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(READY)
+benchmark: $(READY) tools
 	$(BIN)/python benchmarks/build_cost.py
+	$(BIN)/python benchmarks/step_rate.py
+
+tools:
+	@{ command -v avr-gcc && command -v avrdude && test -d /usr/include/simavr; } >/dev/null || \
+		{ $(APT) update && $(APT) install -y --no-install-recommends $(TOOLS); }
+
+firmware: tools
+	$(MAKE) -C hardware release
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

@@ -1,4 +1,5 @@
 import functools
+import gc
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from typer.testing import CliRunner
 import fab
 from fab.cli import app
 from fab.kit.format import load_kit
+from hardware import emulation
 
 ROOT = Path(__file__).parent.parent
 
@@ -143,3 +145,17 @@ def guillory():
         }
 
     return design
+
+
+@pytest.fixture(scope="session")
+def built_firmware(tmp_path_factory):
+    return emulation.build(tmp_path_factory.mktemp("hardware"))
+
+
+@pytest.fixture
+def emulator(built_firmware):
+    """The shipped firmware under simavr. A long garbage collection would look like a lost host."""
+    gc.disable()
+    with emulation.Emulator(built_firmware) as running:
+        yield running
+    gc.enable()

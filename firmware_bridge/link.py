@@ -1,0 +1,103 @@
+"""A session with a board: numbered commands sent until they are answered, and the heartbeat."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from firmware_bridge import protocol
+from firmware_bridge.errors import LinkError, PortError
+from firmware_bridge.ports import Port
+from firmware_bridge.protocol import GREETING, REPLY, Command, Message, Status
+
+BOOT_WAIT = 5.0
+"""Seconds for the bootloader to hand over, after opening the port has reset the board."""
+_SILENCE, _RESEND, _HEARTBEAT = 1.5, 0.05, 0.05
+
+
+@dataclass(frozen=True)
+class Firmware:
+    """`build` is the start of its sources' SHA-256."""
+
+    protocol: int
+    build: str
+    simulated: bool
+
+
+class Link:
+    """The heartbeat goes out only while this is polled, so a hung program stops the motors."""
+
+    def __init__(self, port: Port, on_sample: Callable[[bytes], None]) -> None:
+        self.port, self._on_sample = port, on_sample
+        self._deframer = protocol.Deframer()
+        self._sequence = 0
+        self._reply: bytes | None = None
+        self._greeted = False
+        self._sent_at = self._heard_at = port.now()
+
+    def greet(self, wait: float) -> Firmware:
+        reply = self._exchange(protocol.command(Command.HELLO, 0), wait)
+        if reply is None:
+            raise PortError(
+                f"{self.port.name}: no mechfab firmware answered in {wait:g} s. Check the port "
+                "with `mechfab ports`, and load the firmware with `mechfab flash`."
+            )
+        greeting = reply[REPLY.size :]
+        if len(greeting) != GREETING.size or greeting[0] != protocol.VERSION:
+            raise PortError(
+                f"{self.port.name}: its firmware does not speak protocol {protocol.VERSION}. "
+                "Load this version's with `mechfab flash`."
+            )
+        self._greeted = True
+        version, simulated, build = GREETING.unpack(greeting)
+        return Firmware(version, build.decode("ascii", "replace"), bool(simulated))
+
+    def request(self, kind: Command, *arguments: int) -> Status:
+        self._sequence = protocol.wrapped(self._sequence + 1, 16)
+        reply = self._exchange(protocol.command(kind, self._sequence, *arguments), _SILENCE)
+        if reply is None:
+            raise self._silent()
+        return Status(REPLY.unpack_from(reply)[2])
+
+    def poll(self) -> None:
+        idle = self.port.now() - self._sent_at
+        if idle > protocol.HOST_TIMEOUT:  # it is we who were away
+            self._heard_at = self.port.now()
+        if idle >= _HEARTBEAT:
+            self._send(protocol.command(Command.PING, self._sequence))
+        self._receive()
+        if self.port.now() - self._heard_at > _SILENCE:
+            raise self._silent()
+
+    def _silent(self) -> LinkError:
+        return LinkError(
+            f"{self.port.name}: the board has stopped answering. Check its cable and power, and "
+            "keep the motor's wires away from the USB cable."
+        )
+
+    def _send(self, data: bytes) -> None:
+        self.port.write(data)
+        self._sent_at = self.port.now()
+
+    def _exchange(self, data: bytes, wait: float) -> bytes | None:
+        self._reply, deadline = None, self.port.now() + wait
+        self._send(data)
+        while self._reply is None and self.port.now() < deadline:
+            if self.port.now() - self._sent_at >= _RESEND:
+                self._send(data)
+            self._receive()
+        return self._reply
+
+    def _receive(self) -> None:
+        for payload in self._deframer.feed(self.port.read()):
+            self._heard_at = self.port.now()
+            if payload[0] == Message.REPLY and len(payload) >= REPLY.size:
+                if self._reply is None and REPLY.unpack_from(payload)[1] == self._sequence:
+                    self._reply = payload
+            elif self._greeted and payload[0] == Message.SAMPLE:
+                self._on_sample(payload)
+            elif self._greeted and payload[0] == Message.BOOT:
+                raise LinkError(
+                    f"{self.port.name}: the board was reset, and has lost its position. Check its "
+                    "USB cable, and that the motor's supply does not also feed the Uno."
+                )

@@ -1,0 +1,222 @@
+"""A virtual board in pure Python. It speaks the firmware's bytes, and keeps its own time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from firmware_bridge import protocol
+from firmware_bridge.bench import Bench
+from firmware_bridge.protocol import Command, Fault, Flag, Message, Status, signed, wrapped
+
+_TICK_US, _READ_US, _BOOT_US = 2000, 10_000, 500_000
+_ALL_AXES = 7
+
+
+@dataclass
+class _Move:
+    """`gone` and `end` are in steps of the axis that goes farthest."""
+
+    start: Sequence[int]
+    way: Sequence[int]
+    top_speed: float
+    acceleration: float
+    homing: int | None
+    end: float
+    gone: float = 0.0
+    speed: float = 0.0
+
+    def advance(self, seconds: float) -> list[int]:
+        """The step counts after that time."""
+        braking = math.sqrt(2 * self.acceleration * (self.end - self.gone))
+        self.speed = min(self.top_speed, self.speed + self.acceleration * seconds, braking)
+        self.gone = min(self.end, self.gone + max(self.speed, protocol.SPEEDS[0]) * seconds)
+        share = math.floor(self.gone) / max(map(abs, self.way))
+        return [at + round(way * share) for at, way in zip(self.start, self.way, strict=True)]
+
+
+class VirtualPort:
+    """A board behind a `Port`. Time passes as it is read, or by `advance`, and never waits."""
+
+    name = "sim"
+
+    def __init__(self, bench: Bench | None = None) -> None:
+        self.bench = bench or Bench()
+        self._us = 0
+        self._sent = bytearray()
+        self.reset()
+
+    def reset(self) -> None:
+        """As the reset button does. The board is deaf for half a second."""
+        self._boots_at: int | None = self._us + _BOOT_US
+        self._deframer = protocol.Deframer()
+        self._last: tuple[int, Status] | None = None
+        self._steps, self._encoder_zeros = [0, 0, 0], self.bench.encoders()
+        self._heard_at, self._due, self._index, self._blocked_forward = 0, 0, -8, 0
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._move: _Move | None = None
+        self.enabled, self._fault = False, Fault.NONE
+        self._period = self._reversed = self._normally_closed = 0
+
+    def now(self) -> float:
+        return self._us / 1e6
+
+    def read(self) -> bytes:
+        if not self._sent:
+            self.advance(_READ_US / 1e6)
+        data, self._sent = bytes(self._sent), bytearray()
+        return data
+
+    def write(self, data: bytes) -> None:
+        if self._boots_at is None:
+            for payload in self._deframer.feed(data):
+                if len(payload) >= protocol.HEADER.size:
+                    self._hear(payload)
+
+    def close(self) -> None:
+        self._sent.clear()
+
+    def advance(self, seconds: float) -> None:
+        end = self._us + round(seconds * 1e6)
+        while self._us < end:
+            tick = min(_TICK_US, end - self._us, self._due - self._us if self._period else _TICK_US)
+            self._us += tick
+            if self._boots_at is not None and self._us >= self._boots_at:
+                self._boots_at = None
+                self._announce()
+            self._turn(tick / 1e6)
+            self._guard()
+            if self._period and self._us >= self._due:
+                self._report()
+
+    def _send(self, payload: bytes) -> None:
+        self._sent += protocol.frame(payload)
+
+    def _announce(self) -> None:
+        self._send(bytes([Message.BOOT, protocol.VERSION]))
+
+    def _hear(self, payload: bytes) -> None:
+        kind, sequence = protocol.HEADER.unpack_from(payload)
+        self._heard_at = self._us
+        if kind == Command.HELLO:
+            self._start_afresh()
+            self._last = sequence, Status.DONE
+            greeting = protocol.GREETING.pack(protocol.VERSION, 1, b"virtual1")
+            self._send(protocol.REPLY.pack(Message.REPLY, *self._last) + greeting)
+        elif self._last is None:
+            self._announce()
+        elif kind != Command.PING and (ahead := signed(sequence - self._last[0], 16)) >= 0:
+            if ahead:
+                self._last = sequence, self._carry_out(kind, payload[protocol.HEADER.size :])
+            self._send(protocol.REPLY.pack(Message.REPLY, *self._last))
+
+    def _carry_out(self, kind: int, body: bytes) -> Status:
+        if kind > max(Command) or not kind or protocol.ARGUMENTS[Command(kind)].size != len(body):
+            return Status.INVALID
+        match kind, protocol.ARGUMENTS[Command(kind)].unpack(body):
+            case Command.CONFIGURE, masks if max(masks) <= _ALL_AXES:
+                if self._move:
+                    return Status.BUSY
+                self._reversed, self._normally_closed = masks
+            case Command.STREAM, (us,) if not us or _between(us, protocol.PERIODS_US):
+                self._period, self._due = us, self._us
+            case Command.MOVE, (*target, speed, acceleration):
+                way = [signed(to - at) for to, at in zip(target, self._steps, strict=True)]
+                return self._begin(way, speed, acceleration, None)
+            case Command.HOME, (axis, travel, speed, acceleration) if (
+                axis < 3 and signed(travel) > 0
+            ):
+                way = [-travel * (k == axis) for k in range(3)]
+                return self._begin(way, speed, acceleration, axis)
+            case Command.STOP, _:
+                if move := self._move:
+                    braked = math.ceil(move.gone + move.speed**2 / (2 * move.acceleration))
+                    move.end, move.homing = min(move.end, braked), None
+            case Command.RELEASE, _:
+                self._trip(Fault.NONE)
+            case Command.PRESET, counts:
+                if self._move:
+                    return Status.BUSY
+                self._steps = list(counts[:3])
+                self._encoder_zeros = _less(self.bench.encoders(), counts[3:])
+            case Command.CLEAR, _:
+                if self.bench.stop_open:
+                    return Status.FAULTED
+                self._fault = Fault.NONE
+            case _:
+                return Status.INVALID
+        return Status.DONE
+
+    def _begin(self, way: list[int], speed: int, acceleration: int, homing: int | None) -> Status:
+        if not (
+            _between(speed, protocol.SPEEDS) and _between(acceleration, protocol.ACCELERATIONS)
+        ):
+            return Status.INVALID
+        self._guard()
+        if self._fault or self._move:
+            return Status.FAULTED if self._fault else Status.BUSY
+        self.enabled = True
+        if way.count(0) < 2:
+            speed = min(speed, protocol.SHARED_SPEED)
+        if any(way):
+            self._move = _Move(self._steps, way, speed, acceleration, homing, max(map(abs, way)))
+            self._guard()
+        return Status.DONE
+
+    def _turn(self, seconds: float) -> None:
+        if move := self._move:
+            steps = move.advance(seconds)
+            for axis, pulses in enumerate(_less(steps, self._steps)):
+                if pulses:
+                    self.bench.step(axis, -pulses if self._reversed >> axis & 1 else pulses)
+            self._steps = steps
+
+    def _switches(self) -> int:
+        return self.bench.grounded_switches() ^ self._normally_closed
+
+    def _trip(self, fault: Fault) -> None:
+        self._move, self.enabled, self._fault = None, False, self._fault or fault
+
+    def _guard(self) -> None:
+        move, switches = self._move, self._switches()
+        if self.bench.stop_open:
+            self._trip(Fault.EMERGENCY_STOP)
+        elif self._us - self._heard_at > protocol.HOST_TIMEOUT * 1e6:
+            self._trip(Fault.HOST_LOST if move else Fault.NONE)
+        elif move:
+            moving = sum(1 << k for k, way in enumerate(move.way) if way)
+            forward = sum(1 << k for k, way in enumerate(move.way) if way > 0)
+            turned = (self._blocked_forward ^ forward) & moving
+            self._blocked_forward ^= turned & ~switches
+            hit = switches & moving & ~turned
+            if hit and move.homing is not None:
+                self._steps[move.homing], self._move = 0, None
+            elif hit:
+                self._trip(Fault.LIMIT_SWITCH)
+            elif move.gone >= move.end and move.homing is not None:
+                self._trip(Fault.HOME_NOT_FOUND)
+            elif move.gone >= move.end:
+                self._move = None
+
+    def _report(self) -> None:
+        bench = self.bench
+        counts = map(wrapped, [*self._steps, *_less(bench.encoders(), self._encoder_zeros)])
+        flags = self._switches() | Flag.STOP_OPEN.value * bench.stop_open
+        flags |= Flag.MOVING.value * bool(self._move) | Flag.ENABLED.value * self.enabled
+        stamp = Message.SAMPLE, wrapped(self._index, 16), wrapped(self._us - 2 * _BOOT_US)
+        self._send(
+            protocol.SAMPLE.pack(*stamp, *counts, bench.angle(), bench.magnet, flags, self._fault)
+        )
+        self._index += 1
+        self._due += self._period
+
+
+def _between(value: int, bounds: tuple[int, int]) -> bool:
+    return bounds[0] <= value <= bounds[1]
+
+
+def _less(counts: Sequence[int], others: Sequence[int]) -> list[int]:
+    return [a - b for a, b in zip(counts, others, strict=True)]
