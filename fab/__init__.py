@@ -1,19 +1,28 @@
 """mechfab's Python API. What `__all__` lists is public; every module below `fab` is not."""
 
-from fab.api import build, check, solve
+from fab.api import build, check, compare, run, solve
 from fab.checks.report import CheckError, Fault, Report
-from fab.errors import DesignError, InputError, MechfabError
+from fab.comparison.result import Comparison
+from fab.comparison.suspects import Finding
+from fab.errors import DesignError, InputError, MechfabError, RunError
 from fab.families import Solution
+from fab.rig.run import Run
 
 __all__ = [
     "CheckError",
+    "Comparison",
     "DesignError",
     "Fault",
+    "Finding",
     "InputError",
     "MechfabError",
     "Report",
+    "Run",
+    "RunError",
     "Solution",
     "build",
     "check",
+    "compare",
+    "run",
     "solve",
 ]

@@ -1,18 +1,24 @@
-"""Solve, build and check. The command line is a thin layer over these."""
+"""Solve, build, check, run and compare. The command line is a thin layer over these."""
 
 from __future__ import annotations
 
 import importlib
+from collections.abc import Callable, Sequence
 from importlib import resources
 from pathlib import Path
 
 from fab.checks.report import CheckError, Report
+from fab.comparison.result import Comparison
+from fab.design import validated
 from fab.errors import DesignError, MechfabError
 from fab.families import Solution
 from fab.inputs.source import PathLike, Source, load
 from fab.output import staged
 from fab.plots import write_plot
 from fab.progress import Progress, silent
+from fab.rig.prediction import load_prediction
+from fab.rig.run import Run, run_kit
+from fab.rig.settings import Settings
 from fab.tables import write_numbers
 
 
@@ -55,7 +61,7 @@ def solve(
     loaded = load(source, options, printer)
     solution = loaded.family.solve(loaded.design, loaded.folder, loaded.place)
     if out is not None:
-        with staged(Path(out), holds_kit=False) as folder:
+        with staged(Path(out), "solution") as folder:
             write_numbers(solution, folder)
             if plot:
                 write_plot(solution, folder)
@@ -67,12 +73,13 @@ def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> 
 
     Raises CheckError, a DesignError, if it does not; `out` is then left as it was.
     """
-    with staged(Path(out), holds_kit=True) as folder:
+    with staged(Path(out), "kit") as folder:
         progress("Laying out", 0, 1)
         _load_cadquery()
         from fab.checks.run import check_kit
         from fab.kit import export, paperwork, pictures
         from fab.kit.format import load_kit
+        from fab.rig.export import write_rig
 
         write_numbers(solution, folder)
         try:
@@ -92,6 +99,7 @@ def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> 
         paperwork.write_paperwork(kit, solution.headline(), solution.notices, assembly.supplies)
         pictures.write_pictures(kit)
         write_plot(solution, folder)
+        write_rig(solution, assembly, folder)
         progress("Drawing pictures", 1, 1)
     return report
 
@@ -105,7 +113,59 @@ def check(kit: PathLike, *, progress: Progress = silent) -> Report:
     return check_kit(load_kit(Path(kit)), progress)
 
 
-def demo_solution() -> Solution:
-    """The bundled example: a blossom, 120 mm wide, with four links."""
+def run(
+    kit: PathLike,
+    log: PathLike,
+    port: str,
+    *,
+    ready: Callable[[str], None] = lambda _: None,
+    progress: Progress = silent,
+    **settings: object,
+) -> Run:
+    """Drive a kit on a serial port, or on "sim", and write a new log.
+
+    Before a real rig moves, `ready` is told how to put it at its first pose. Raises InputError
+    with nothing moved, or RunError with the log kept.
+    """
+    prediction, chosen = load_prediction(Path(kit)), validated(Settings, settings, "")
+    calibration = None
+    if chosen.calibration:
+        from fab.comparison.judge import calibration_from
+
+        calibration = calibration_from(chosen.calibration, prediction)
+    return run_kit(prediction, Path(log), port, chosen, calibration, ready, progress)
+
+
+def compare(
+    kit: PathLike,
+    measurement: PathLike,
+    out: PathLike | None = None,
+    *,
+    tolerance: float | None = None,
+    calibration: PathLike | None = None,
+    marks: Sequence[float] | None = None,
+) -> Comparison:
+    """Compare a run log, a CSV file or a picture of the sheet with the kit's prediction.
+
+    With `out`, the report is written there. Being out of tolerance raises nothing.
+    """
+    from fab.comparison.judge import judge
+
+    prediction, earlier = load_prediction(Path(kit)), Path(calibration) if calibration else None
+    comparison = judge(prediction, Path(measurement), tolerance, earlier, marks)
+    if out is not None:
+        from fab.comparison.report import write_report
+
+        with staged(Path(out), "report") as folder:
+            write_report(comparison, prediction, folder)
+    return comparison
+
+
+def demo(out: Path, progress: Progress) -> tuple[Solution, Report, Comparison]:
+    """The bundled blossom: its kit, a virtual run with a little play, and that run's report."""
     with resources.as_file(resources.files("fab") / "demo.svg") as drawing:
-        return solve(drawing, width=120, links=4)
+        solution = solve(drawing, width=120, links=4)
+    with staged(out, "kit") as folder:
+        report, log = build(solution, folder, progress=progress), folder / "simulated-run.csv"
+        run(folder, log, "sim", progress=progress, sim={"backlash": 0.3, "noise": 0.03})
+        return solution, report, compare(folder, log, folder / "report")

@@ -16,14 +16,17 @@ def _dense(polygon: np.ndarray) -> np.ndarray:
     return np.interp(places, distance, closed) if len(places) else polygon[:1]
 
 
-def _farthest(points: np.ndarray, polygon: np.ndarray) -> float:
+def nearest(points: np.ndarray, polygon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each point, the nearest side of a dense closed polygon, and its offset from there."""
     tree = KDTree(np.column_stack([polygon.real, polygon.imag]), compact_nodes=False, leafsize=32)
-    nearest = tree.query(np.column_stack([points.real, points.imag]), k=[1, 2])[1] % len(polygon)
-    starts = np.hstack([nearest, nearest - 1])
+    close = tree.query(np.column_stack([points.real, points.imag]), k=[1, 2])[1] % len(polygon)
+    starts = np.hstack([close, close - 1])
     offset = points[:, None] - polygon[starts]
     side = polygon[(starts + 1) % len(polygon)] - polygon[starts]
     along = (offset * side.conj()).real / np.maximum(np.abs(side) ** 2, 1e-300)
-    return float(np.abs(offset - np.clip(along, 0, 1) * side).min(axis=1).max())
+    offset = offset - np.clip(along, 0, 1) * side
+    best = np.arange(len(points)), np.abs(offset).argmin(axis=1)
+    return starts[best] % len(polygon), offset[best]
 
 
 def hausdorff(a: np.ndarray, b: np.ndarray) -> float:
@@ -32,4 +35,4 @@ def hausdorff(a: np.ndarray, b: np.ndarray) -> float:
     Right to 1/40,000 of the longer perimeter.
     """
     a, b = _dense(a), _dense(b)
-    return max(_farthest(a, b), _farthest(b, a))
+    return float(max(np.abs(nearest(a, b)[1]).max(), np.abs(nearest(b, a)[1]).max()))

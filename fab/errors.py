@@ -13,3 +13,7 @@ class InputError(MechfabError):
 
 class DesignError(MechfabError):
     """The input is understood, but no sound mechanism comes of it. The command exits with 1."""
+
+
+class RunError(MechfabError):
+    """A run of the rig was cut short. Its log holds what came before. The command exits with 1."""

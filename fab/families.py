@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from fab.assembly.model import Assembly
+    from fab.comparison.suspects import Drawer
 
 Columns = dict[str, np.ndarray]
 
@@ -56,10 +57,15 @@ class Solution(Protocol):
 
 @dataclass(frozen=True)
 class Family:
-    """`solve` takes a validated design, the folder its paths start from, and its name in errors."""
+    """`solve` takes a validated design, the folder its paths start from, and its name in errors.
+
+    A family that draws may say what could have spoilt a drawing. `drawer` takes its solution.json
+    and the kit's scale.
+    """
 
     design: type[Design]
     solve: Callable[[Any, Path, str], Solution]
+    drawer: Callable[[Mapping[str, Any], float], Drawer] | None = None
 
 
 def outline_columns(points: np.ndarray) -> Columns:

@@ -8,11 +8,14 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
 
 from fab.errors import InputError
 
 LEDGER = ".mechfab.json"
 """Lists the files that mechfab wrote in a folder. Only those are ever replaced."""
+Content = Literal["kit", "solution", "report"]
+_KNOWN_BY = {"kit": "kit.json", "solution": "solution.json", "report": "comparison.json"}
 _OTHER_FOLDER = "Name a new or empty folder with -o."
 
 
@@ -21,7 +24,7 @@ def _files(folder: Path) -> list[str]:
     return sorted(path.relative_to(folder).as_posix() for path in paths)
 
 
-def _ours(folder: Path, holds_kit: bool) -> set[str]:
+def _ours(folder: Path, content: Content) -> set[str]:
     """The files that may be replaced in `folder`. Raises unless it may be written at all."""
     if not folder.exists():
         return set()
@@ -37,13 +40,16 @@ def _ours(folder: Path, holds_kit: bool) -> set[str]:
         raise InputError(
             f"{folder}: is not empty and mechfab did not write it. {_OTHER_FOLDER}"
         ) from error
-    if "kit.json" in files and not holds_kit:
-        raise InputError(f"{folder}: holds a kit, which a solution would replace. {_OTHER_FOLDER}")
+    held = next((kind for kind, name in _KNOWN_BY.items() if name in files), content)
+    if held != content and (held, content) != ("solution", "kit"):
+        raise InputError(
+            f"{folder}: holds a {held}, which a {content} would replace. {_OTHER_FOLDER}"
+        )
     return {LEDGER, *files}
 
 
-def _swap(new: Path, folder: Path, holds_kit: bool) -> None:
-    ours, written = _ours(folder, holds_kit), _files(new)
+def _swap(new: Path, folder: Path, content: Content) -> None:
+    ours, written = _ours(folder, content), _files(new)
     (new / LEDGER).write_text(json.dumps({"format": 1, "files": written}), encoding="utf-8")
     if not folder.exists():
         new.rename(folder)
@@ -63,18 +69,18 @@ def _swap(new: Path, folder: Path, holds_kit: bool) -> None:
 
 
 @contextmanager
-def staged(folder: Path, holds_kit: bool) -> Iterator[Path]:
+def staged(folder: Path, content: Content) -> Iterator[Path]:
     """An empty folder to fill, which takes the place of `folder` if the block succeeds."""
     try:
         folder = folder.resolve()
-        _ours(folder, holds_kit)
+        _ours(folder, content)
         near = next(parent for parent in folder.parents if parent.exists())
         with tempfile.TemporaryDirectory(prefix=".mechfab-", dir=near) as scratch:
             new = Path(scratch) / "new"
             new.mkdir()
             yield new
             folder.parent.mkdir(parents=True, exist_ok=True)
-            _swap(new, folder, holds_kit)
+            _swap(new, folder, content)
     except OSError as error:
         raise InputError(
             f"{folder}: cannot be written ({error.strerror or error}). "

@@ -101,12 +101,17 @@ def motor_mount(printer: Printer) -> cq.Shape:
     return finished([plate], cutters)
 
 
+def motor_bore(height: float, flat_to: float, printer: Printer) -> cq.Shape:
+    """Cutter for a motor's D shaft, from z = 0 to `height`. The flat, on +x, ends at `flat_to`."""
+    fit = printer.press_fit_mm
+    bore = cylinder(MOTOR_SHAFT + 2 * fit, -1, height + 1)
+    return bore.cut(box((MOTOR_FLAT + fit, 5), (-5, 5), (-2, flat_to)))
+
+
 def motor_pinion(gear: Gear, printer: Printer) -> cq.Shape:
     """A gear with a long hub, to press on the shaft of a motor that stands on a mount and plate."""
-    fit = printer.press_fit_mm
     height = FACE + GAP + HOUSING + MOUNT - MOTOR_BOSS_HEIGHT - GAP
-    bore = cylinder(MOTOR_SHAFT + 2 * fit, -1, height + 1)
-    bore = bore.cut(box((MOTOR_FLAT + fit, 5), (-5, 5), (-2, height / 2)))
+    bore = motor_bore(height, height / 2, printer)
     return finished([spur_gear(gear), cylinder(SHOULDER, FACE, height)], [bore])
 
 

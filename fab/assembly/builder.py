@@ -10,7 +10,7 @@ from functools import cache, partial
 import numpy as np
 
 from fab.assembly.kinematics import Body, Joint, Tree, Vec
-from fab.assembly.model import Assembly, Contact, Item, Move, Part, Pen, Role, Step
+from fab.assembly.model import Assembly, Contact, Item, Move, Part, Pen, Rigging, Role, Step
 from parts import bought, sizes
 from parts.bars import Bar
 from parts.bolts import Bolt
@@ -190,6 +190,7 @@ class Builder:
     def finish(
         self,
         coordinates: Callable[[np.ndarray], np.ndarray],
+        rigging: Rigging,
         supplies: Sequence[str] = (),
         pen: Pen | None = None,
         remedy: str = "",
@@ -202,6 +203,7 @@ class Builder:
             tuple(self.contacts),
             coordinates,
             tuple(self.steps),
+            rigging,
             tuple(supplies),
             pen,
             remedy,

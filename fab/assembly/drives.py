@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from fab.assembly.builder import ABOVE, BELOW, FLIPPED, GROUND, Builder, at, move, towards
-from fab.assembly.model import Contact, Move, Part
+from fab.assembly.builder import ABOVE, BELOW, FLIPPED, GROUND, Builder, Fastened, at, move, towards
+from fab.assembly.model import ROTOR, Contact, Move, Part
 from parts import bought, drive, gears, sizes
 from parts.involute import Gear
 
@@ -56,23 +56,28 @@ def add_crank(b: Builder, shaft: str, plate: np.ndarray, clear: float) -> None:
     )
 
 
+def place_motor(b: Builder, body: str, seat: np.ndarray, spin: float) -> tuple[str, str, Fastened]:
+    """The motor's case, its rotor on `body`, and its screws through a mount that lies on `seat`."""
+    face = seat @ at(z=drive.MOUNT)
+    text = "NEMA 17 stepper motor, 5 mm D shaft 20 to 24 mm long"
+    stator = b.place(Part("motor", bought.motor_stator, "dark", text, printed=False), GROUND, face)
+    rotor_part = Part(ROTOR, bought.motor_rotor, "steel", "", printed=False)
+    rotor = b.place(rotor_part, body, face @ at(angle=spin))
+    b.contacts.append(Contact(a=stator, b=rotor, kind="revolute"))
+    return stator, rotor, b.bolts("motor", drive.MOTOR_SCREWS, GROUND, seat, nuts=False)
+
+
 def add_motor(b: Builder, gear: Gear, plate: np.ndarray, spin: float) -> str:
     """The optional motor, its pinion under the plate with a tooth at the angle `spin`."""
     b.optional = True
     seat = plate @ at(z=sizes.HOUSING)
-    face = seat @ at(z=drive.MOUNT)
     shaft = b.body("motor", GROUND, plate)
-    text = "NEMA 17 stepper motor, 5 mm D shaft 20 to 24 mm long"
-    stator = b.place(Part("motor", bought.motor_stator, "dark", text, printed=False), GROUND, face)
-    rotor_part = Part("motor-rotor", bought.motor_rotor, "steel", "", printed=False)
-    rotor = b.place(rotor_part, shaft, face @ at(angle=spin))
+    stator, rotor, face_screws = place_motor(b, shaft, seat, spin)
     mount_part = Part("motor-mount", partial(drive.motor_mount, b.printer), "frame", "Motor mount")
     mount = b.place(mount_part, GROUND, seat)
     make = partial(drive.motor_pinion, gear, b.printer)
     part = Part("motor-pinion", make, "handle", f"Motor pinion, {gear.teeth} teeth")
     pinion = b.place(part, shaft, plate @ at(z=_UNDER, angle=spin))
-    b.contacts.append(Contact(a=stator, b=rotor, kind="revolute"))
-    face_screws = b.bolts("motor", drive.MOTOR_SCREWS, GROUND, seat, nuts=False)
     ears = b.bolts("motor-mount", drive.MOUNT_BOLTS, GROUND, seat)
     b.optional = False
 

@@ -13,7 +13,7 @@ from fab.assembly.builder import ABOVE, BELOW, FLIPPED, at, move, towards
 from fab.assembly.model import Contact, Move, Part
 from fab.assembly.plan import roller_bearing
 from fab.assembly.plates import Plate
-from parts import bought, rollers, shafts, sizes, spindles
+from parts import bought, rollers, sensors, shafts, sizes, spindles
 from parts.bolts import Bolt
 from parts.rails import Rail
 
@@ -24,6 +24,11 @@ PREPARE = (
     "Push a nut to the bottom of every hexagonal pocket, the deep ones in the shafts too, on the "
     "tip of a long screw or rod. Most are out of reach later, so glue any that is loose.",
     "A screw down a shaft loads its bearings. Tighten it until the rocking stops and no further.",
+)
+SENSOR = "Optional: a 23 mm AS5600 board and a 6 x 2.5 mm diametric magnet"
+FIT_SENSOR = (
+    "To measure a shaft's angle, glue a magnet flush into its head, and a sensor board into a "
+    "`sensor-tray` with its chip towards the magnet."
 )
 
 
@@ -52,7 +57,7 @@ class Stack:
         b.body(body, base.body, self.frame)
         make = partial(shafts.shaft, length, cranked, b.printer)
         part = Part(name, make, "layshaft", "Cam shaft" if cranked else "Pivot shaft")
-        self._top = 0.0
+        self._base, self._top = base, 0.0
         self._foot = self.frame @ at(z=-shafts.STACK)
         self.shaft = b.place(part, body, self._foot, f"{body}-shaft")
         seat = self.frame @ at(z=-sizes.HOUSING)
@@ -88,6 +93,14 @@ class Stack:
         self.fill_to(low)
         self.moves.append(move(item, way=self.way_off))
         self._top = high
+
+    def tray(self) -> list[Move]:
+        """For an angle sensor, under the shaft."""
+        b, frame = self.b, self.frame @ at(z=-sizes.HOUSING - sensors.TRAY)
+        make = partial(sensors.sensor_tray, b.printer)
+        part = Part("sensor-tray", make, "paper", "Angle sensor's tray")
+        tray = b.place(part, self._base.body, frame, f"{self.body}-tray")
+        return [move(tray, way=[BELOW]), *self._base.bolts(tray, sensors.TRAY_BOLTS, frame).screws]
 
     def cap(self) -> list[Move]:
         b = self.b

@@ -26,6 +26,8 @@ COLOURS: dict[Role, Vec] = {
     "steel": (0.45, 0.46, 0.48),
     "dark": (0.22, 0.22, 0.25),
 }
+ROTOR = "motor-rotor"
+"""The item whose body the motor turns. Its shaft points along its own -z."""
 BEARING_KINDS = ("revolute", "spherical", "slide")
 
 
@@ -100,6 +102,32 @@ class Step(Record):
 
 
 @dataclass(frozen=True)
+class Probe:
+    """A mount for a sensor that reads `body`'s joint, which is this column of the motion.
+
+    `channel` is where the sensor plugs in by default. An AS5600 looks up from under its shaft.
+    """
+
+    column: str
+    body: str
+    channel: Literal["angle", "encoder1", "encoder2"] | None
+
+
+@dataclass(frozen=True)
+class Rigging:
+    """How the machine is driven and measured.
+
+    A `cyclic` input goes round and round; any other must stay within its range. `start` tells
+    the user how to put it at the first pose. `paper` is a drawing's sheet, (x0, y0, x1, y1).
+    """
+
+    cyclic: bool
+    start: str
+    probes: tuple[Probe, ...] = ()
+    paper: tuple[float, float, float, float] | None = None
+
+
+@dataclass(frozen=True)
 class Assembly:
     """`coordinates` maps N inputs in radians to (N, joints); the first gives the home pose."""
 
@@ -110,6 +138,7 @@ class Assembly:
     contacts: tuple[Contact, ...]
     coordinates: Callable[[np.ndarray], np.ndarray]
     steps: tuple[Step, ...]
+    rigging: Rigging
     supplies: tuple[str, ...] = ()
     pen: Pen | None = None
     remedy: str = ""  # what to try if the kit fails its check

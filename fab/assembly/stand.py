@@ -35,7 +35,8 @@ class Stand:
         x0, y0 = np.minimum(points.min(axis=0) - _PAPER_MARGIN, -_LEAST_HALF_BED)
         x1, y1 = np.maximum(points.max(axis=0) + _PAPER_MARGIN, _LEAST_HALF_BED)
         self.bed = PaperBed.covering((x0, y0, x1, y1), b.printer)
-        self.sheet = (math.floor(x1 - x0), math.floor(y1 - y0))
+        self.paper = (axis.real + x0, axis.imag + y0, axis.real + x1, axis.imag + y1)
+        self._depth = math.floor(y1 - y0)
 
         over_feet = shapely.box(x0, y0, x1, y1).intersection(frame.spokes(1e5))
         under_bed = np.hypot(*shapely.get_coordinates(over_feet).T).max()
@@ -120,9 +121,11 @@ class Stand:
         b.step(
             "Paper bed",
             [
-                f"Cut a sheet to {self.sheet[0]} x {self.sheet[1]} mm and tape it to the bed.",
+                "Print `sheet.pdf` at actual size, cut it out, and tape it flush with the bed's "
+                "edges, FRONT to the front. Keep the tape off its corner marks, by which `mechfab "
+                "compare` measures a scan.",
                 "Slide the bed in from the front, the side with the crank, until its notches drop "
                 "over the three feet. It lifts out again to change the paper.",
             ],
-            move(*tiles, *seams.items, way=[(0, 0, 4), (0, -self.sheet[1] - self.radius, 4)]),
+            move(*tiles, *seams.items, way=[(0, 0, 4), (0, -self._depth - self.radius, 4)]),
         )

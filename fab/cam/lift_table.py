@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +9,12 @@ import numpy as np
 from fab.cam.design import MAX_POINTS, Segment
 from fab.design import MAX_LENGTH
 from fab.errors import InputError
-from fab.inputs.table import name_and_unit, read_table
+from fab.inputs.table import DEGREES, INPUT_NAMES, MM, name_and_unit, read_table
 
 MIN_POINTS = 6
 _WIDEST_GAP = 90.0
 _REMEDY = "Give two columns of numbers, headed angle_deg and lift_mm (swing_deg for a rocker)."
-_ANGLE_NAMES = ("angle", "input", "theta", "cam angle", "deg", "degrees")
 _LIFT_NAMES = ("lift", "swing", "displacement")
-_DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi}
-_MM = {"mm": 1.0, "cm": 10.0, "um": 1e-3, "µm": 1e-3, "m": 1e3, "in": 25.4, "inch": 25.4}
 
 
 def _read(path: Path, lift_units: dict[str, float]) -> np.ndarray:
@@ -26,7 +22,7 @@ def _read(path: Path, lift_units: dict[str, float]) -> np.ndarray:
     names = [name_and_unit(heading) for heading in table.header]
     found = [
         [k for k, (name, _) in enumerate(names) if name in wanted]
-        for wanted in (_ANGLE_NAMES, _LIFT_NAMES)
+        for wanted in (INPUT_NAMES, _LIFT_NAMES)
     ]
     if all(len(places) == 1 for places in found):
         places = [found[0][0], found[1][0]]
@@ -35,7 +31,7 @@ def _read(path: Path, lift_units: dict[str, float]) -> np.ndarray:
     else:
         places = [1, 0] if 1 in found[0] or 0 in found[1] else [0, 1]
     scales = []
-    for place, units in zip(places, (_DEGREES, lift_units), strict=True):
+    for place, units in zip(places, (DEGREES, lift_units), strict=True):
         unit = names[place][1] if place < len(names) else None
         if unit and unit not in units:
             raise InputError(f"{path}: column {place + 1} cannot be in {unit}. {_REMEDY}")
@@ -52,7 +48,7 @@ def lift_table(
     """
     if segment.table:
         place = str(folder / segment.table)
-        units = {unit: mm / mm_per_unit for unit, mm in _MM.items()} if mm_per_unit else _DEGREES
+        units = {unit: mm / mm_per_unit for unit, mm in MM.items()} if mm_per_unit else DEGREES
         rows = _read(folder / segment.table, units)
     else:
         rows = np.array(segment.points)

@@ -13,7 +13,7 @@ from fab.assembly import drives, fittings, plan
 from fab.assembly.builder import FLIPPED, GROUND, UPRIGHT, Builder, at, move
 from fab.assembly.drives import CRANK
 from fab.assembly.fittings import Stack
-from fab.assembly.model import Assembly, Contact, Move, Part
+from fab.assembly.model import Assembly, Contact, Move, Part, Probe, Rigging
 from fab.assembly.plates import Plate
 from fab.cam import rig_base
 from fab.cam.design import CamDesign, Load
@@ -36,7 +36,7 @@ _COIL = 8.0
 _SUPPLIES = (
     "2 mm hex key",
     "Plastic-safe grease",
-    "Optional: for each sensor tray, a 23 mm AS5600 board and a 6 x 2.5 mm diametric magnet",
+    f"{fittings.SENSOR}, for each tray",
 )
 _SEAT_SLIDER = (
     "Grease the four pedestals. Lay `follower` in them the way up that it printed, and the way "
@@ -44,11 +44,8 @@ _SEAT_SLIDER = (
     "edges if not."
 )
 _SEAT_ROCKER = "Press `follower` on `pivot-shaft`, the way up it printed, and screw on `shaft-cap`."
-_TRAYS = (
-    "To measure a shaft's angle, glue a magnet flush into its head, and a sensor board into a "
-    "`sensor-tray` with its chip towards the magnet.",
-    "Screw a tray under each shaft.",
-)
+_TRAYS = (fittings.FIT_SENSOR, "Screw a tray under each shaft.")
+_START = "Turn the crank to point straight away from the motor."
 _REMEDY = "Try another [print] scale, a larger base_radius, or another offset or pivot."
 
 
@@ -205,7 +202,7 @@ def assemble(design: CamDesign, running: Running) -> Assembly:
     )
     b, cam, rpm = Builder(design.printer), layout.cam, min(design.rpm, TOP_RPM)
     rig, supplies = _Rig(b, layout), list(_SUPPLIES)
-    trays = [m for s in rig.stacks for m in rig_base.add_tray(rig.base, s.body, s.frame[0, 3])]
+    trays = [step for stack in rig.stacks for step in stack.tray()]
     pegs: tuple[list[Move], list[Move]] = ([], [])
     if layout.spring:
         pegs = _add_pegs(rig.base, rig.follower, layout.spring)
@@ -230,4 +227,8 @@ def assemble(design: CamDesign, running: Running) -> Assembly:
     )
     heads = zip(rig.heads, layout.heads, strict=True)
     rolling = {fitted.body: head.surface for fitted, head in heads if fitted.body}
-    return b.finish(b.by_body(partial(_motion, cam, rolling)), supplies, remedy=_REMEDY)
+    probes = (Probe("input_deg", CRANK, "angle"), Probe("lift_mm", _FOLLOWER, "encoder1"))
+    if not layout.slide:  # the board reads one AS5600, and the swing matters more
+        probes = (Probe("input_deg", CRANK, None), Probe("swing_deg", _FOLLOWER, "angle"))
+    motion = b.by_body(partial(_motion, cam, rolling))
+    return b.finish(motion, Rigging(True, _START, probes), supplies, remedy=_REMEDY)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from fab.assembly import drives, fittings
-from fab.assembly.builder import ABOVE, BELOW, FLIPPED, GROUND, NUT, UPRIGHT, Builder, at, move
+from fab.assembly.builder import ABOVE, FLIPPED, GROUND, NUT, UPRIGHT, Builder, at, move
 from fab.assembly.model import Move, Part
 from fab.assembly.plates import Plate
 from fab.cam.layout import MODULE, MOTOR_AT, MOTOR_TEETH, PLUNGER, WHEEL_TEETH
@@ -53,20 +53,12 @@ def add_motor(base: Plate, wheel: str) -> None:
     b.mesh(drives.add_motor(b, gears[0], frame, math.pi / MOTOR_TEETH), gears[0], wheel, gears[1])
 
 
-def add_tray(base: Plate, body: str, x: float) -> list[Move]:
-    b, frame = base.b, at(x, z=-sizes.HOUSING - sensors.TRAY)
-    make = partial(sensors.sensor_tray, b.printer)
-    part = Part("sensor-tray", make, "paper", "Angle sensor's tray")
-    tray = b.place(part, GROUND, frame, f"{body}-tray")
-    return [move(tray, way=[BELOW]), *base.bolts(tray, sensors.TRAY_BOLTS, frame).screws]
-
-
 def add_gauge(base: Plate, place: complex, height: float, stroke: float) -> None:
     b, frame, bolts = base.b, at(place.real, place.imag), sensors.saddle_bolts(height)
     base.add([sensors.saddle(height)], frame)
     base.cut(bolt_holes(bolts, b.printer), frame)
     b.optional = True
-    text = f"Dial or linear gauge, 8 mm stem, {math.ceil(stroke) + 2} mm of travel or more"
+    text = f"Dial or 5 V quadrature gauge, 8 mm stem, {math.ceil(stroke) + 2} mm of travel or more"
     part = Part("gauge", sensors.gauge, "steel", text, printed=False)
     gauge = b.place(part, GROUND, frame @ at(z=height))
     part = Part("gauge-strap", partial(sensors.strap, b.printer), "paper", "Strap for the gauge")

@@ -2,6 +2,7 @@
 
 from fab.chain.design import ChainDesign
 from fab.chain.solution import solve
+from fab.chain.suspects import drawer
 from fab.families import Family
 
-FAMILY = Family(ChainDesign, solve)
+FAMILY = Family(ChainDesign, solve, drawer)

@@ -10,7 +10,7 @@ import numpy as np
 from fab.assembly import drives
 from fab.assembly.builder import BELOW, GROUND, Builder, at, move
 from fab.assembly.kinematics import Tree
-from fab.assembly.model import Assembly, Part
+from fab.assembly.model import Assembly, Part, Rigging
 from fab.assembly.stand import Stand
 from fab.chain.carriages import Hanger, add_geared_link, add_pen_link
 from fab.chain.design import ChainDesign
@@ -28,6 +28,7 @@ _SUPPLIES = (
     "Paper and masking tape",
 )
 _REMEDY = "Try a smaller width, fewer links, or a printer with a larger bed or finer nozzle."
+_START = "Pull out the timing pin, and fit the pen and a fresh sheet."
 _PREPARE = (
     "Decks and gears carry their link's number. Trim any elephant's foot from teeth and sockets.",
     "Press a bearing into each side of every round 21 mm seat, down to the lip, pushing on the "
@@ -95,4 +96,10 @@ def assemble(design: ChainDesign, ground: complex, train: Train) -> Assembly:
         snap,
     )
     rates = np.array(Tree(b.bodies).gear_rates(b.gear_meshes(), drives.CRANK, turns), float)
-    return b.finish(partial(np.outer, b=rates), _SUPPLIES, tip, _REMEDY)
+    return b.finish(
+        partial(np.outer, b=rates),
+        Rigging(True, _START, paper=stand.paper),
+        _SUPPLIES,
+        tip,
+        _REMEDY,
+    )

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import csv
-import io
 import math
 import re
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +15,12 @@ import numpy as np
 from fab.errors import InputError
 from fab.inputs.text import read_text
 
-_UNIT = re.compile(r"(.*?)(?:[\s_/,]+|\s*[(\[])(mm|cm|um|µm|m|in|inch|deg|degrees|°|rad)[)\]]?")
+DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi}
+MM = {"mm": 1.0, "cm": 10.0, "um": 1e-3, "µm": 1e-3, "m": 1e3, "in": 25.4, "inch": 25.4}
+PIXELS = ("px", "pixels")
+INPUT_NAMES = ("angle", "input", "theta", "cam angle", "deg", "degrees")
+_UNIT = re.compile(rf"(.*?)(?:[\s_/,]+|\s*[(\[])({'|'.join([*MM, *DEGREES, *PIXELS])})[)\]]?")
+_SAMPLE = 200_000
 _Row = tuple[int, list[str]]
 
 
@@ -62,29 +66,38 @@ def _number(cell: str, decimal_comma: bool) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def read_table(path: Path, remedy: str) -> Table:
-    """Commas are decimal where they do not part the cells. Blank and `#` lines are passed over."""
-    text = read_text(path)
-    lines = [line for line in text.splitlines() if line.strip(" ,;\t") and line[0] != "#"]
+def _delimiter(text: str) -> str:
+    lines = [line for line in text[:_SAMPLE].splitlines() if line.strip(" ,;\t") and line[0] != "#"]
     sample = lines[len(lines) // 2] if lines else ""
-    delimiter = next((mark for mark in ";\t," if mark in sample), " ")
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    header: list[str] = []
-    rows: list[_Row] = []
+    return next((mark for mark in ";\t," if mark in sample), " ")
+
+
+def rows_of(text: str, path: Path, remedy: str) -> Iterator[_Row]:
+    """Each row's line number and trimmed cells. Blank and `#` lines are passed over."""
+    lines = (match[0] for match in re.finditer(r".*\n|.+", text))
+    reader = csv.reader(lines, delimiter=_delimiter(text), skipinitialspace=True)
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if not any(cells) or cells[0].startswith("#"):
-                continue
-            # Under a header, a line with one number is a row with a fault, and not a title.
-            least = 1 if len(header) > 1 else 2
-            if rows or sum(_number(cell, True) is not None for cell in cells) >= least:
-                rows.append((reader.line_num, cells))
-            else:
-                header = [cell.lower() for cell in cells]
+            if any(cells) and not cells[0].startswith("#"):
+                yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{path}: line {reader.line_num} is not CSV. {remedy}") from error
-    return Table(path, header, rows, delimiter != ",", remedy)
+
+
+def read_table(path: Path, remedy: str) -> Table:
+    """Commas are decimal where they do not part the cells."""
+    text = read_text(path)
+    header: list[str] = []
+    rows: list[_Row] = []
+    for line, cells in rows_of(text, path, remedy):
+        # Under a header, a line with one number is a row with a fault, and not a title.
+        least = 1 if len(header) > 1 else 2
+        if rows or sum(_number(cell, True) is not None for cell in cells) >= least:
+            rows.append((line, cells))
+        else:
+            header = [cell.lower() for cell in cells]
+    return Table(path, header, rows, _delimiter(text) != ",", remedy)
 
 
 def read_columns(path: Path, names: Sequence[str], remedy: str) -> np.ndarray:

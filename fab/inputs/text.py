@@ -33,17 +33,21 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path) -> str:
-    """The file's text with plain newlines. Unmarked text that is not UTF-8 is Windows-1252."""
+def read_start(path: Path, size: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            return file.read(size)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
-    if len(data) > MAX_FILE_BYTES:
+
+
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
+    """The file's text with plain newlines. Unmarked text that is not UTF-8 is Windows-1252."""
+    data = read_start(path, limit + 1)
+    if len(data) > limit:
         raise InputError(
-            f"{path}: is over the limit of {MAX_FILE_BYTES // 10**6} MB. "
-            "Remove what is not needed, such as embedded images."
+            f"{path}: is over the limit of {limit // 10**6} MB. "
+            "Remove what is not needed, such as embedded images or spare rows."
         )
     try:
         text = data.decode(_encoding(data))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -18,8 +17,7 @@ from pydantic import AfterValidator, Field, model_validator
 from fab.assembly.kinematics import Body, Record, Tree, Vec
 from fab.assembly.model import Contact, Pen, Role, Step
 from fab.design import validated
-from fab.errors import InputError
-from fab.inputs.text import read_text
+from fab.kit.files import damaged, read_json
 from fab.meshes import solid_of
 
 MANIFEST, POSES = "kit.json", "poses.npz"
@@ -148,36 +146,23 @@ class Kit:
         return None if pen is None else (self.poses[pen.item] @ [*pen.point, 1.0])[:, :3]
 
 
-def _damaged(path: Path, cause: object) -> InputError:
-    return InputError(f"{path}: is missing or damaged ({cause}). Build the kit again.")
-
-
 def _mesh(path: Path) -> trimesh.Trimesh:
     try:
         with path.open("rb") as file:
             return trimesh.load_mesh(file, file_type="stl")
     except (OSError, ValueError, ImportError) as error:
-        raise _damaged(path, "it cannot be read as an STL") from error
+        raise damaged(path, "it cannot be read as an STL") from error
 
 
 def load_kit(folder: Path) -> Kit:
-    path = folder / MANIFEST
-    if not path.is_file():
-        raise InputError(
-            f"{folder}: has no {MANIFEST}. Give the folder that `mechfab build` wrote."
-        )
-    try:
-        data = json.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise _damaged(path, error) from error
-    manifest = validated(Manifest, data, str(path))
+    manifest = validated(Manifest, read_json(folder, MANIFEST), str(folder / MANIFEST))
     try:
         with (folder / POSES).open("rb") as file, np.load(file) as arrays:
             inputs, joints, matrix = (
                 arrays[key].astype(float) for key in ("input", "joint", "matrix")
             )
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-        raise _damaged(folder / POSES, error) from error
+        raise damaged(folder / POSES, error) from error
     count = inputs.size
     shapes = (
         (count,),
@@ -186,6 +171,6 @@ def load_kit(folder: Path) -> Kit:
     )
     for array, shape in zip((inputs, joints, matrix), shapes, strict=True):
         if count < 2 or array.shape != shape or not np.isfinite(array).all():
-            raise _damaged(folder / POSES, f"its arrays do not match {MANIFEST}")
+            raise damaged(folder / POSES, f"its arrays do not match {MANIFEST}")
     meshes = {name: _mesh(folder / part.stl) for name, part in manifest.parts.items()}
     return Kit(folder, manifest, meshes, inputs, joints, matrix)

@@ -21,6 +21,9 @@ EDGES = (-16.0, 16.0)
 LEAST_JAW = 6.5
 SCREW_ROOM = 2 * sizes.M8_NUT + sizes.M8_WASHER[2] + 3
 """Between the thrust block and the open slider's tail, for two nuts and a washer."""
+MOTOR_BOLTS = THRUST + 6
+"""From the base's rear to the screws of the motor's bracket."""
+_TRAY = 25.0  # room each way from a pivot, along y, for a sensor's tray
 _WALL, _OVERRUN, _ROOT, _FOOT = 5.0, 1.0, 13.0, 8.0
 _LEAST_GUIDE = 60.0
 
@@ -131,14 +134,18 @@ def lay_out(clamp: Clamp, printer: Printer) -> Layout:
     stem = shapely.box(0, tail, EDGES[1], nose + sizes.POST / 2)
     slider = _both(shapely.union(stem, wing)).simplify(0.02)
 
-    foot = clamp.pivot - 1j * (_ROOT + _FOOT)
-    feet = (foot, -foot.conjugate(), 1j * (rear + THRUST + _FOOT))
+    foot = clamp.pivot - 1j * (_TRAY + _FOOT)
+    feet = (foot, -foot.conjugate(), 1j * (rear + MOTOR_BOLTS + 7 + _FOOT))
     corners = [complex(EDGES[1] + sizes.RAIL_WALL - 2, y) for y in (front + half, back - half)]
     right = [(clamp.pivot, _ROOT + 2), (foot, _FOOT), (complex(14, rear + 4), 4.0)]
+    right += [(clamp.pivot + 1j * (_TRAY - 7), 6.0)]
     right += [(corner, 4.0) for corner in corners]
     discs = (*right, *((-centre.conjugate(), radius) for centre, radius in right))
     base = plan.hull(*(plan.disc(*disc) for disc in discs))
-    if any(plan.pedestals(EDGES, y).distance(plan.disc(foot, 5)) < 1 for y in (front, back)):
+    screws = plan.hull(plan.disc(foot, 5), plan.disc(clamp.pivot + 1j * (_TRAY - 7), 5))
+    if screws.intersects(plan.disc(0j, clamp.largest + 1)):
+        raise LayoutError("the pivots are too near the workpiece")
+    if any(plan.pedestals(EDGES, y).distance(screws) < 1 for y in (front, back)):
         raise LayoutError("the pivots are too near the slider's guides")
     for name, shape in {"slider": slider, "arm": arm, "base": base}.items():
         plan.must_fit(shape, printer, name)

@@ -9,15 +9,15 @@ from functools import partial
 import cadquery as cq
 import numpy as np
 
-from fab.assembly import fittings, plan
-from fab.assembly.builder import ABOVE, BELOW, FLIPPED, GROUND, UPRIGHT, Builder, at, move
+from fab.assembly import drives, fittings, plan
+from fab.assembly.builder import ABOVE, BELOW, FLIPPED, GROUND, REACH, UPRIGHT, Builder, at, move
 from fab.assembly.fittings import Roller, Stack, add_roller
-from fab.assembly.model import Assembly, Contact, Move, Part
+from fab.assembly.model import Assembly, Contact, Move, Part, Probe, Rigging
 from fab.assembly.plates import Plate
 from fab.wedge.clamp import Clamp
 from fab.wedge.design import WedgeDesign
-from fab.wedge.layout import EDGES, Layout, lay_out, mirrored
-from parts import bench, screw_drive, shafts, sizes
+from fab.wedge.layout import EDGES, MOTOR_BOLTS, Layout, lay_out, mirrored
+from parts import bench, drive, screw_drive, shafts, sizes
 from parts.curves import smooth_prism
 from parts.shapes import cylinder, hull, prism
 from parts.sizes import CARRIER, GAP, HOUSING, M8_HEAD, M8_NUT, M8_PITCH, M8_WASHER, WORK_HIGH
@@ -27,7 +27,9 @@ _SLIDER_LOW = _ARM_TOP + WORK_HIGH + sizes.WORK_LOW
 _JAW_LEVEL = (_ARM_TOP + _SLIDER_LOW) / 2
 _ALONG_Y = FLIPPED @ UPRIGHT
 _SIDES: dict[str, plan.Placement] = {"right": np.asarray, "left": mirrored}
-_SUPPLIES = ("2 mm hex key", "Two 13 mm spanners", "Plastic-safe grease")
+_SUPPLIES = ("2 mm hex key", "Two 13 mm spanners", "Plastic-safe grease", fittings.SENSOR)
+_START = "Empty the jaws. Open them as far as they go, then close them by one turn of the screw."
+_RIGGING = Rigging(False, _START, (Probe("input_deg", "right", "angle"),))
 _REMEDY = "Try another [print] scale, a smaller follower_radius, or another pivot or follower."
 
 
@@ -96,6 +98,47 @@ def _add_screw(base: Plate, slider: Plate, layout: Layout) -> tuple[Move, list[M
     return move(feed, way=[BELOW]), fitting
 
 
+def _add_motor(base: Plate, rear: float) -> None:
+    """Optional. It stands behind the handwheel, and turns with the screw."""
+    b = base.b
+    face = rear - b.printer.running_fit_mm - screw_drive.WHEEL - screw_drive.MOTOR_BACK
+    seat = at(y=face + drive.MOUNT, z=_JAW_LEVEL) @ UPRIGHT
+    reach = rear + MOTOR_BOLTS - face - drive.MOUNT
+    b.optional = True
+    stator, rotor, screws = drives.place_motor(b, "screw", seat, 0)
+    make = partial(screw_drive.motor_bracket, _JAW_LEVEL, reach, b.printer)
+    part = Part("motor-bracket", make, "frame", "Motor bracket")
+    bracket = b.place(part, GROUND, seat @ at(z=drive.MOUNT) @ FLIPPED)
+    part = Part("coupler", partial(screw_drive.coupler, b.printer), "handle", "Motor coupler")
+    coupler = b.place(part, "screw", seat @ at(z=-GAP) @ FLIPPED)
+    bolts = screw_drive.bracket_bolts(_JAW_LEVEL, reach)
+    joint = base.bolts(bracket, bolts, seat, holds_nuts=False)
+    b.optional = False
+    ahead, behind = [(0.0, REACH + reach, 0.0)], [(0.0, -REACH, 0.0)]
+    b.step(
+        "Motor (optional)",
+        [
+            "Screw `motor-bracket` to the motor's face with the four short screws.",
+            f"Press `coupler` on the shaft, pegs outward, until it is {GAP:g} mm from the bracket.",
+        ],
+        move(stator, rotor),
+        move(bracket, *joint.nuts, way=ahead),
+        *screws.screws,
+        move(coupler, way=ahead),
+        bench=True,
+    )
+    b.step(
+        "Fit the motor (optional)",
+        [
+            "Slide the bracket's tongue under the base, with the pegs in two of the handwheel's "
+            "scallops, and screw down through the base.",
+            "Run it only with empty jaws: the motor does not stop when they grip.",
+        ],
+        move(stator, rotor, bracket, coupler, *screws.items, *joint.nuts, way=behind),
+        *joint.screws,
+    )
+
+
 def _motion(clamp: Clamp, swing: np.ndarray) -> dict[str, np.ndarray]:
     """By body. The jaws meet nothing, so they stand still."""
     travel, (track, velocity) = clamp.travel(swing)[0], clamp.track(swing)[:2]
@@ -158,6 +201,7 @@ def assemble(design: WedgeDesign, whole: Clamp) -> Assembly:
         arms.append((arm, stack))
     keepers = fittings.add_rails(base, slider, EDGES, layout.pedestals, _SLIDER_LOW)
     feed_nut, screw = _add_screw(base, slider, layout)
+    tray = arms[0][1].tray()
 
     def texts(plate: Plate, where: str) -> list[str]:
         places = ("As its jaw, at the narrow end", "At each other hole")
@@ -193,6 +237,9 @@ def assemble(design: WedgeDesign, whole: Clamp) -> Assembly:
         ],
         *screw,
     )
+    text = "Screw the tray under the shaft of `arm-right`."
+    b.step("Sensor mount", [fittings.FIT_SENSOR, text], *tray)
+    _add_motor(base, layout.rear)
     b.step(
         "Clamp",
         [
@@ -202,4 +249,4 @@ def assemble(design: WedgeDesign, whole: Clamp) -> Assembly:
             "Stop when the jaws grip. The screw can easily break printed parts.",
         ],
     )
-    return b.finish(b.by_body(partial(_motion, clamp)), _SUPPLIES, remedy=_REMEDY)
+    return b.finish(b.by_body(partial(_motion, clamp)), _RIGGING, _SUPPLIES, remedy=_REMEDY)

@@ -15,7 +15,7 @@ def contents(folder):
 
 
 def write(folder, **files):
-    with staged(folder, holds_kit=True) as new:
+    with staged(folder, "kit") as new:
         for name, text in files.items():
             (new / name).write_text(text)
 

@@ -1,0 +1,45 @@
+"""The `mechfab` command.
+
+Exit status: 0 done; 1 a design, check, run or comparison fails; 2 bad input.
+"""
+
+from __future__ import annotations
+
+import signal
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from fab.cli import kits, rig
+
+app = typer.Typer(
+    help="A drawing or a motion in, a checked, printable mechanism out.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+app.command("solve", help="Write the numbers: solution.json, motion.csv, any profile.")(
+    kits.solving(False)
+)
+app.command("build", help="Solve, then make and check a printable kit.")(kits.solving(True))
+for command in (kits.check, rig.run, rig.compare, kits.demo, rig.ports, rig.flash, rig.jog):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"mechfab {version('mechfab')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _start(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    # Unwind on a polite kill, as on Ctrl-C, so that no scratch folder or live motor is left.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

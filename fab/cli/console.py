@@ -1,0 +1,53 @@
+"""What the commands share: arguments, exit status, notices and progress."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich import progress as bars
+from rich.console import Console
+
+from fab.errors import InputError, MechfabError
+from fab.progress import Progress
+
+Out = Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Folder to write.")]
+KitFolder = Annotated[Path, typer.Argument(metavar="KIT", help="A kit's folder.")]
+
+
+@contextmanager
+def errors_as_exits() -> Iterator[None]:
+    try:
+        yield
+    except MechfabError as error:
+        typer.echo(f"Error: {error}", err=True)
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from error
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """Bars on a terminal, and a line a task in a log."""
+    console = Console(stderr=True)
+    columns = (bars.TextColumn("{task.description}"), bars.BarColumn(), bars.TimeElapsedColumn())
+    tasks: dict[str, bars.TaskID] = {}
+    display = bars.Progress(*columns, console=console, disable=not console.is_terminal)
+    with ExitStack() as shown:
+
+        def report(task: str, done: int, total: int) -> None:
+            if not tasks:  # not sooner, or the bars would hide a question
+                shown.enter_context(display)
+            if task not in tasks:
+                tasks[task] = display.add_task(task)
+                if not console.is_terminal:
+                    typer.echo(f"{task} ...", err=True)
+            display.update(tasks[task], completed=done, total=total)
+
+        yield report
+
+
+def show_notices(notices: Iterable[str]) -> None:
+    for notice in notices:
+        typer.echo(f"Notice: {notice}", err=True)

@@ -1,0 +1,1 @@
+"""Running a kit: what it predicts, how it is wired, and the run itself."""

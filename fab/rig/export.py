@@ -1,0 +1,55 @@
+"""Write rig.json from an assembly, and the paper sheet if it draws."""
+
+from __future__ import annotations
+
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+from fab.assembly.model import ROTOR, Assembly
+from fab.families import Solution
+from fab.rig.format import RIG, SHEET, Mount, RigFile
+from fab.rig.sheet import plan_sheet, write_sheet
+
+_UP = np.array([0.0, 0.0, 1.0])
+
+
+def _identity(assembly: Assembly, joints: np.ndarray) -> str:
+    """The same for every build of one machine: its pieces, their places, and how they move."""
+    digest = hashlib.sha256(repr([(item.name, item.part) for item in assembly.items]).encode())
+    for numbers in (np.array([item.home for item in assembly.items]), joints):
+        digest.update((numbers.round(4) + 0.0).tobytes())
+    return digest.hexdigest()[:16]
+
+
+def write_rig(solution: Solution, assembly: Assembly, folder: Path) -> None:
+    motion, tree, rigging = solution.motion(), assembly.tree, assembly.rigging
+    joints = assembly.coordinates(np.radians(motion["input_deg"]))
+
+    def turn(body: str, axis: np.ndarray) -> np.ndarray:
+        """Of the body on its parent, anticlockwise about `axis`."""
+        joint = tree.path(tree.bodies[0].name, body)[-1][0]
+        return np.asarray(joints[:, joint] * (tree.joints[joint].direction @ axis))
+
+    rotor = next(item for item in assembly.items if item.name == ROTOR)
+    mounts = []
+    for probe in rigging.probes:
+        anticlockwise = np.diff(turn(probe.body, _UP)) @ np.diff(motion[probe.column]) > 0
+        mounts.append(
+            Mount(column=probe.column, channel=probe.channel, sense=-1 if anticlockwise else 1)
+        )
+    identity = _identity(assembly, joints)
+    rig = RigFile(
+        format=1,
+        id=identity,
+        scale=solution.design.print.scale,
+        cyclic=rigging.cyclic,
+        start=rigging.start,
+        mounts=tuple(mounts),
+        sheet=plan_sheet(rigging.paper, identity) if rigging.paper else None,
+        motor_deg=tuple(np.degrees(turn(rotor.body, rotor.home[:3, 2])).round(6) + 0.0),
+    )
+    (folder / RIG).write_text(rig.model_dump_json(indent=1, exclude_none=True) + "\n", "utf-8")
+    if rig.sheet:
+        write_sheet(rig.sheet, identity, folder / SHEET)
