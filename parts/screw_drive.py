@@ -34,7 +34,7 @@ MOTOR_BACK = MOTOR_SHAFT_LENGTH + GAP
 """From the screw's head to the face of a motor behind it."""
 _WHEEL_RADIUS, _SCALLOPS, _GRIP, _GRIP_AT = 20.0, 8, 12.0, 23.0
 _COUPLER, _TONGUE = 12.0, 8.0
-_THREAD_PLAY = 0.1
+_THREAD_PLAY, _MOST_PLAY = 0.1, 0.2
 
 
 def hex_screw(length: float) -> cq.Shape:
@@ -66,7 +66,7 @@ def handwheel(printer: Printer) -> cq.Shape:
 def coupler(printer: Printer) -> cq.Shape:
     """Presses on a motor's shaft, flat on +x. Two pegs drive the handwheel by its scallops."""
     ends = [(x * _GRIP_AT, 0.0) for x in (-1, 1)]
-    peg = _GRIP - 2 * printer.running_fit_mm
+    peg = _GRIP - 2 * min(printer.running_fit_mm, _MOST_PLAY)
     bar = hull([(ORIGIN, 9.0), *((end, _GRIP / 2) for end in ends)], 0, _COUPLER)
     pegs = [cylinder(peg, _COUPLER, MOTOR_BACK - MOUNT - GAP + WHEEL - 2, end) for end in ends]
     return finished([bar, *pegs], [motor_bore(_COUPLER, _COUPLER + 1, printer)])

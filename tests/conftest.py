@@ -10,6 +10,8 @@ from typer.testing import CliRunner
 import fab
 from fab.cli import app
 from fab.kit.format import load_kit
+from fab.rig.export import write_rig
+from fab.tables import write_numbers
 from hardware import emulation
 
 ROOT = Path(__file__).parent.parent
@@ -159,3 +161,29 @@ def emulator(built_firmware):
     with emulation.Emulator(built_firmware) as running:
         yield running
     gc.enable()
+
+
+@pytest.fixture(scope="session")
+def rigged(tmp_path_factory):
+    """An example's kit without its solids, enough to run and compare; and its assembly."""
+
+    @functools.cache
+    def make(name, **options):
+        folder = tmp_path_factory.mktemp("rigged")
+        solution = fab.solve(ROOT / "examples" / name, **options)
+        assembly = solution.assembly()
+        write_numbers(solution, folder)
+        write_rig(solution, assembly, folder)
+        return folder, assembly
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def cam_kit(rigged):
+    return rigged("cam-roller.toml")[0]
+
+
+@pytest.fixture(scope="session")
+def clamp_kit(rigged):
+    return rigged("clamp-regular.toml")[0]

@@ -70,7 +70,7 @@ def drawer(solution: Mapping[str, Any], scale: float) -> Drawer:
         }
         guesses = tuple({n * pitch for pitch in pitches.values() for n in (-2, -1, 1, 2)})
         # At the first joint that is a change of timing, and a turn of the whole drawing.
-        turns = 0.0 if j else -speeds[0] / step
+        turns = 0.0 if j else float(-speeds[0] / step)
         suspects.append(Suspect(_LEAST_DEGREES, partial(_timing, j + 2, pitches), guesses, turns))
     suspects.append(Suspect(_LEAST_PERCENT, _size))
 

@@ -20,6 +20,7 @@ from fab.distance import nearest
 from fab.rig.prediction import PEN
 
 _FIT_POINTS, _SEARCH_POINTS, _MOST_FAULTS, _SHORT_LIST, _PLACES = 1500, 250, 4, 4, 90
+_AS_GOOD = 1.01
 _EXPLAINS = 0.1
 """The share of the mean distance that a suspect must take away."""
 _RESOLUTION, _ON_PIVOT = 0.01, 2.0  # mm
@@ -78,7 +79,11 @@ class Drawing:
             (refine(trial, self.some, self.drawer, sized, [*free, k]), k)
             for trial, k in trials[:_SHORT_LIST]
         ]
-        return min(fits, key=lambda fit: fit[0].cost, default=None)
+        # Where the path's symmetry lets a larger fault draw the same, the smaller is likelier.
+        limit = _AS_GOOD * min((fit.cost for fit, _ in fits), default=0)
+        leasts = np.array([suspect.least for suspect in self.drawer.suspects])
+        good = (fit for fit in fits if fit[0].cost <= limit)
+        return min(good, key=lambda fit: np.abs(fit[0].values / leasts).sum(), default=None)
 
     def _explained(self) -> tuple[Placing, list[int]]:
         """Add the suspect that explains most, again and again; then drop those not needed."""

@@ -22,9 +22,9 @@ def backlash(lag: Lag, prediction: Prediction) -> Iterator[Finding]:
     play = lag.backlash or 0.0
     if play > max(SURE * lag.backlash_error, _LEAST_PLAY / prediction.gearing):
         message = (
-            f"The two directions differ by {play:.3g} degrees of the input, which is "
+            f"Backlash: the two directions differ by {play:.3g} degrees of the input, which is "
             f"{play * prediction.gearing:.3g} of the motor. Look for a loose pinion, key or "
-            "follower, or lower backlash_mm in the printer profile; or run one way only."
+            "follower, or tighten the fits in the printer profile."
         )
         yield Finding("backlash", play, "deg", message)
 
@@ -38,7 +38,7 @@ def lost_steps(
         steps = sum(size for _, size in slips) * prediction.gearing * per_degree
         places = ", ".join(f"{at:.3g}" for at, _ in slips)
         message = (
-            f"The motor lost {steps:.0f} steps, near input {places}. Look for a tight spot there, "
+            f"Lost steps: the motor missed {steps:.0f}, near input {places}. Look for a tight spot there, "
             "raise the driver's current, or run slower."
         )
         yield Finding("lost_steps", steps, "steps", message)
@@ -74,8 +74,8 @@ def eccentricity(error: Calibration, applied: Calibration | None) -> Iterator[Fi
     once, twice = error.amplitudes
     if max(once, twice) > _LEAST_ECCENTRICITY:
         message = (
-            f"The angle sensor is {'still ' * bool(applied)}off by {once:.2f} degrees once a turn "
-            f"and {twice:.2f} twice a turn, as from a magnet, or a gear, that is off centre. Give "
-            "this log as --calibration to take that out of later runs."
+            f"Eccentricity: the angle sensor is {'still ' * bool(applied)}off by {once:.2f} "
+            f"degrees once a turn and {twice:.2f} twice a turn, as from a magnet, or a gear, that "
+            "is off centre. Give this log as --calibration to take that out of later runs."
         )
         yield Finding("eccentricity", once, "deg", message)

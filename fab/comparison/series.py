@@ -15,7 +15,7 @@ from fab.comparison.passes import SETTLING, Passes, scatter
 from fab.comparison.result import Deviation, Quantity, Readings
 from fab.rig.prediction import DRIVE, Prediction, unit_of
 
-_PHASES, _SEARCH_POINTS, _PLACES = 360, 600, 90
+_PHASES, _MOST_DIPS, _SEARCH_POINTS, _FIT_POINTS, _PLACES = 360, 60, 600, 50_000, 90
 _AS_GOOD = 1.1
 """A symmetric motion fits in several places. Of fits this near the best, the least move wins."""
 _WIDEST_GAP = 0.15
@@ -53,9 +53,13 @@ def _phase(series: Series, prediction: Prediction) -> float:
     outputs = [name for name in series.values if name not in DRIVE and prediction.extent(name)]
     if not prediction.rig.cyclic or not outputs:
         return 0.0
-    some = np.random.default_rng(0).permutation(len(series.inputs))[:_SEARCH_POINTS]
+    shuffled, step = (
+        np.random.default_rng(0).permutation(len(series.inputs)),
+        prediction.span / _PHASES,
+    )
 
-    def cost(phase: float) -> float:
+    def cost(phase: float, count: int = _SEARCH_POINTS) -> float:
+        some = shuffled[:count]
         inputs = series.inputs[some] + phase
         return sum(
             _match(series.values[n][some], prediction.at(n, inputs)).cost
@@ -63,17 +67,18 @@ def _phase(series: Series, prediction: Prediction) -> float:
             for n in outputs
         )
 
-    step = prediction.span / _PHASES
+    def best_near(phase: float, count: int) -> tuple[float, float]:
+        bounds, options = (phase - step, phase + step), {"xatol": 1e-4}
+        fit = minimize_scalar(cost, bounds=bounds, args=(count,), options=options)
+        return float(fit.fun), float(fit.x)
+
     grid = step * np.arange(-_PHASES // 2, _PHASES // 2)
     costs = np.array([cost(phase) for phase in grid])
     dips = grid[(costs <= np.roll(costs, 1)) & (costs <= np.roll(costs, -1))]
-    options = {"xatol": 1e-4}
-    fits = [minimize_scalar(cost, bounds=(x - step, x + step), options=options) for x in dips[:40]]
-    found = [(cost(0.0), 0.0), *((float(fit.fun), float(fit.x)) for fit in fits)]
-    best = min(found)[0]
-    if found[0][0] <= best + 1e-12:
-        return 0.0
-    return min((phase for value, phase in found[1:] if value <= _AS_GOOD * best + 1e-9), key=abs)
+    fits = [best_near(phase, _SEARCH_POINTS) for phase in sorted(dips, key=abs)[:_MOST_DIPS]]
+    limit = _AS_GOOD * min(fits)[0] + 1e-9
+    least, phase = best_near(next(x for value, x in fits if value <= limit), _FIT_POINTS)
+    return 0.0 if cost(0.0, _FIT_POINTS) <= least + 1e-12 else phase
 
 
 def _removed(match: _Match, phase: float | None, truth: np.ndarray) -> dict[str, float | bool]:

@@ -74,7 +74,7 @@ def test_solve_does_not_import_cadquery(root, tmp_path, name, needed):
     assert "cadquery" not in imports and "OCP" not in imports
 
 
-def test_the_wheel_alone_builds_the_demo_with_progress_bars(root, tmp_path):
+def test_the_wheel_alone_builds_runs_and_reports_the_demo_with_progress_bars(root, tmp_path):
     python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=root)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
@@ -88,4 +88,7 @@ def test_the_wheel_alone_builds_the_demo_with_progress_bars(root, tmp_path):
     assert done.stdout.count(str(tmp_path / "site")) == 2
     assert "No faults" in done.stdout
     assert "Making parts" in done.stderr and "━" in done.stderr
-    assert (tmp_path / "kit/assembly.md").is_file()
+    assert "Simulated run. Within tolerance" in done.stdout and "differ by 0.3" in done.stdout
+    for name in ("assembly.md", "sheet.pdf", "simulated-run.csv", "report/report.html"):
+        assert (tmp_path / "kit" / name).is_file()
+    assert (tmp_path / "site/firmware_bridge/firmware.hex").is_file()

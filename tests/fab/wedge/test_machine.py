@@ -3,6 +3,7 @@
 import manifold3d as m3
 import numpy as np
 import pytest
+import shapely
 
 import fab
 from fab.meshes import overlap
@@ -58,6 +59,24 @@ def test_a_right_hand_m8_thread_feeds_the_slider_and_stays_in_its_nut(example_ki
     travel = place(kit, "feed-nut").imag - place(kit, "feed-nut").imag[0]
     assert travel == pytest.approx(-1.25 * about_y / (2 * np.pi), abs=1e-6)
     assert kit.home["feed-screw"].bounding_box()[4] >= kit.placed("feed-nut", -1).bounding_box()[4]
+
+
+@both
+@pytest.mark.parametrize("motor", [True, False])
+def test_it_stands_on_its_feet_with_its_motor_or_without(example_kit, cam, motor):
+    _, kit = example_kit(f"clamp-{cam}")
+    names = [name for name, item in kit.items.items() if motor or not item.optional]
+    parts = [kit.items[name].part for name in names]
+    grams = [kit.meshes[p].volume * (0.7 if kit.manifest.parts[p].printed else 5) for p in parts]
+    lowest = min(kit.home[name].bounding_box()[2] for name in names)
+    soles = [kit.home[name].slice(lowest + 0.01).to_polygons() for name in names]
+    support = shapely.MultiPoint(np.vstack([ring for sole in soles for ring in sole])).convex_hull
+    for pose in (0, -1):
+        centres = [
+            kit.poses[name][pose, :2] @ [*kit.meshes[part].center_mass, 1]
+            for name, part in zip(names, parts, strict=True)
+        ]
+        assert support.buffer(-10).contains(shapely.Point(np.average(centres, 0, grams)))
 
 
 def test_a_clamp_builds_for_the_loosest_printer(guillory, tmp_path):
