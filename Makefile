@@ -13,7 +13,7 @@ demo: $(READY)
 	$(BIN)/mechfab demo -o out/demo
 
 test: lint tools
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -22,7 +22,8 @@ lint: $(READY)
 
 benchmark: $(READY) tools
 	$(BIN)/python benchmarks/build_cost.py
-	$(BIN)/python benchmarks/step_rate.py
+	$(BIN)/python -m benchmarks.step_rate
+	$(BIN)/python benchmarks/diagnosis.py
 
 tools:
 	@{ command -v avr-gcc && command -v avrdude && test -d /usr/include/simavr; } >/dev/null || \

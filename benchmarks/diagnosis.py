@@ -22,7 +22,7 @@ from fab.tables import write_numbers
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 DRIVEN = ("cam-roller", "cam-flat-rocker", "cam-groove", "cam-conjugate", "clamp-inverse")
-TRIALS, POINTS, NOISE_MM, SENSOR_NOISE = 4, 600, 0.1, 0.04
+TRIALS, POINTS, NOISE_MM, PLAY_DEG, SENSOR_NOISE = 4, 600, 0.1, 0.7, 0.04
 
 Trial = tuple[str, dict[tuple[str, int | None], float], fab.Comparison]
 """A kind of fault, the findings that are due, and what was found."""
@@ -49,13 +49,13 @@ def drive_trials(kit: Path, chance: np.random.Generator) -> Iterator[Trial]:
 
 
 def chain_trials(kit: Path, chance: np.random.Generator) -> Iterator[Trial]:
-    """Each link long or short, and a tooth out. The offsets are passed on stage by stage."""
+    """Each link long or short, and a tooth out, always with some play at every joint."""
     solution = json.loads((kit / "solution.json").read_text())
     links, stages = solution["links"], [stage["teeth"] for stage in solution["drive"]["stages"]]
     t = np.linspace(0, 2 * np.pi, POINTS)
 
     def measured(longer: np.ndarray, slips: np.ndarray) -> fab.Comparison:
-        offsets = [0.0, 0.0]
+        offsets, slips = [0.0, 0.0], slips + chance.uniform(-PLAY_DEG, PLAY_DEG, len(slips))
         for teeth, slip in zip(stages, slips[1:], strict=True):
             ratio = teeth["sun"] * teeth["pinion"] / (teeth["planet"] * teeth["hub"])
             offsets.append(offsets[-1] + ratio * (offsets[-2] - offsets[-1]) + slip)

@@ -6,6 +6,7 @@ import csv
 import io
 import json
 import math
+import re
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -20,6 +21,7 @@ from firmware_bridge.samples import Sample
 FORMAT = 1
 NUMBERS = ("time_s", "steps_x", "steps_y", "steps_z", "encoder1", "encoder2", "angle", "flags")
 COMPLETE = "complete"
+_SAVED_COUNT = re.compile(r"([-\N{MINUS SIGN}]?\d+)(?:[.,]0{1,2})?")
 _MAGNETS = {magnet.name.lower(): magnet for magnet in Magnet}
 
 
@@ -123,13 +125,22 @@ def _take_event(log: Log, name: str, note: dict[str, Any]) -> None:
         log.ending = str(note["ending"])
 
 
+def _count(text: str) -> int:
+    """A saved 12.0 is 12, but 1.234 or 1,234 could be two things, and is refused."""
+    try:
+        return int(text)
+    except ValueError:
+        if not (match := _SAVED_COUNT.fullmatch(text)):
+            raise ValueError(f"{text!r} is not a plain whole number") from None
+        return int(match[1].replace("\N{MINUS SIGN}", "-"))
+
+
 def _take_sample(log: Log, cells: Mapping[str, str]) -> None:
-    texts = (cells[name].replace(",", ".").replace("\N{MINUS SIGN}", "-") for name in NUMBERS)
-    row = [float(text or "nan") for text in texts]
-    if not all(
-        math.isfinite(value) for value in (*row[:6], row[7], row[6] if cells["angle"] else 0)
-    ):
-        raise ValueError("a number is missing")
+    row = [float(cells["time_s"].replace(",", "."))]
+    if not math.isfinite(row[0]):
+        raise ValueError("it has no time")
+    for name in NUMBERS[1:]:
+        row.append(math.nan if name == "angle" and not cells[name] else float(_count(cells[name])))
     row.append(_MAGNETS[cells["magnet"].lower()])
     for column, value in zip(log.columns.values(), row, strict=True):
         column.append(value)
@@ -153,7 +164,7 @@ def parse_log(rows: Iterable[tuple[int, Sequence[str]]], place: object) -> Log:
                 _take_event(log, cells["event"].lower(), json.loads(cells["note"]))
             else:
                 _take_sample(log, cells)
-        except (ValueError, KeyError, TypeError, RecursionError) as error:
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
             trouble = f"line {line} cannot be read ({error})"
     if not log.about:
         raise LogError(f"{place}: {trouble or 'has no start row'}. Give a log from `mechfab run`.")

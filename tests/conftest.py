@@ -1,3 +1,4 @@
+import fcntl
 import functools
 import gc
 from pathlib import Path
@@ -46,11 +47,25 @@ def chain_of():
 
 
 @pytest.fixture(scope="session")
-def kit(tmp_path_factory, chain_of):
+def built_once(tmp_path_factory, worker_id):
+    """A checked kit by name, shared between the test processes."""
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared if worker_id == "master" else shared.parent
+
+    def build(name, solution):
+        with (shared / f"{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (shared / name).exists():
+                assert fab.build(solution, shared / name).ok
+        return load_kit(shared / name)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def kit(built_once, chain_of):
     """A sound kit of three links, two of them 1 mm long, so at least one of those is geared."""
-    folder = tmp_path_factory.mktemp("sound") / "kit"
-    fab.build(fab.solve(chain_of((1, 40, 0.3), (-2, 1, 1.1), (3, 1, -2.0))), folder)
-    return load_kit(folder)
+    return built_once("sound", fab.solve(chain_of((1, 40, 0.3), (-2, 1, 1.1), (3, 1, -2.0))))
 
 
 @pytest.fixture
@@ -68,23 +83,19 @@ def mesh_of():
 
 
 @pytest.fixture(scope="session")
-def small_kit(tmp_path_factory, chain_of):
+def small_kit(built_once, chain_of):
     """A sound kit of two links: the least that has every sort of part."""
-    folder = tmp_path_factory.mktemp("small") / "kit"
-    fab.build(fab.solve(chain_of((2, 20, 0.4), (-1, 20, 1.0))), folder)
-    return load_kit(folder)
+    return built_once("small", fab.solve(chain_of((2, 20, 0.4), (-1, 20, 1.0))))
 
 
 @pytest.fixture(scope="session")
-def example_kit(tmp_path_factory):
+def example_kit(built_once):
     """The solution and the checked kit of an example, built once."""
 
     @functools.cache
     def build(name):
         solution = fab.solve(ROOT / f"examples/{name}.toml")
-        folder = tmp_path_factory.mktemp(name) / "kit"
-        assert fab.build(solution, folder).ok
-        return solution, load_kit(folder)
+        return solution, built_once(name, solution)
 
     return build
 

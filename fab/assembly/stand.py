@@ -122,8 +122,8 @@ class Stand:
             "Paper bed",
             [
                 "Print `sheet.pdf` at actual size, cut it out, and tape it flush with the bed's "
-                "edges, FRONT to the front. Keep the tape off its corner marks, by which `mechfab "
-                "compare` measures a scan.",
+                "edges, FRONT to the front. Keep the tape off its corner marks, by which a scan of "
+                "the drawing is measured.",
                 "Slide the bed in from the front, the side with the crank, until its notches drop "
                 "over the three feet. It lifts out again to change the paper.",
             ],

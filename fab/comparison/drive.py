@@ -38,8 +38,8 @@ def lost_steps(
         steps = sum(size for _, size in slips) * prediction.gearing * per_degree
         places = ", ".join(f"{at:.3g}" for at, _ in slips)
         message = (
-            f"Lost steps: the motor missed {steps:.0f}, near input {places}. Look for a tight spot there, "
-            "raise the driver's current, or run slower."
+            f"Lost steps: the motor missed {steps:.0f}, near input {places}. Look for a tight "
+            "spot there, raise the driver's current, or run slower."
         )
         yield Finding("lost_steps", steps, "steps", message)
     drifted = abs(lag.drift) * np.abs(np.diff(series.inputs)).sum()

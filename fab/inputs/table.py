@@ -20,6 +20,7 @@ MM = {"mm": 1.0, "cm": 10.0, "um": 1e-3, "µm": 1e-3, "m": 1e3, "in": 25.4, "inc
 PIXELS = ("px", "pixels")
 INPUT_NAMES = ("angle", "input", "theta", "cam angle", "deg", "degrees")
 _UNIT = re.compile(rf"(.*?)(?:[\s_/,]+|\s*[(\[])({'|'.join([*MM, *DEGREES, *PIXELS])})[)\]]?")
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error
 _SAMPLE = 200_000
 _Row = tuple[int, list[str]]
 
@@ -79,10 +80,21 @@ def rows_of(text: str, path: Path, remedy: str) -> Iterator[_Row]:
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if any(cells) and not cells[0].startswith("#"):
+            if any(cells) and not _COMMENT.match(cells[0]):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{path}: line {reader.line_num} is not CSV. {remedy}") from error
+
+
+def _with_units(header: list[str], cells: list[str]) -> list[str]:
+    """The header after another line of words. A line of units adds to it; any other replaces it."""
+    units = [cell.strip("()[]") for cell in cells]
+    if len(header) != len(units) or not set(units) <= {*MM, *DEGREES, *PIXELS, "s", "ms", ""}:
+        return cells
+    return [
+        f"{name} ({unit})" if unit and not name_and_unit(name)[1] else name
+        for name, unit in zip(header, units, strict=True)
+    ]
 
 
 def read_table(path: Path, remedy: str) -> Table:
@@ -96,7 +108,7 @@ def read_table(path: Path, remedy: str) -> Table:
         if rows or sum(_number(cell, True) is not None for cell in cells) >= least:
             rows.append((line, cells))
         else:
-            header = [cell.lower() for cell in cells]
+            header = _with_units(header, [cell.lower() for cell in cells])
     return Table(path, header, rows, _delimiter(text) != ",", remedy)
 
 

@@ -73,6 +73,16 @@ def _write_instructions(kit: Kit, headline: str, notices: Sequence[str]) -> None
     for number, step in enumerate(manifest.steps, 1):
         lines += ["", f"## {number}. {step.title}", ""]
         lines += [f"{k}. {text}" for k, text in enumerate(step.text, 1)]
+    measurement = "scan.png" if manifest.pen else "run.csv"
+    lines += [
+        "",
+        "## Measure it",
+        "",
+        'With the motor fitted, and a board wired as in "Electronics and firmware" in the manual:',
+        "",
+        "    mechfab run KIT --port PORT -o run.csv",
+        f"    mechfab compare KIT {measurement} -o report",
+    ]
     (kit.folder / "assembly.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 

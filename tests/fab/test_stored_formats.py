@@ -38,6 +38,19 @@ def test_format_1_cam_and_clamp(stored):
     assert clamp["follower_radius_mm"] == 7
 
 
+def test_format_1_rig_and_log(stored, tmp_path):
+    """A simulated run of cam.toml's rig, with 1.5 degrees of backlash and 40 lost steps."""
+    shutil.unpack_archive(stored / "run.tar.xz", tmp_path)
+    comparison = fab.compare(tmp_path, tmp_path / "simulated-run.csv")
+    found = {finding.kind: finding.value for finding in comparison.findings}
+    assert found == pytest.approx({"backlash": 1.5, "lost_steps": 40}, rel=0.05)
+    assert comparison.simulated and comparison.run.calibration.column == "input_deg"
+    assert fab.run(tmp_path, tmp_path / "again.csv", "sim", rate=5).sensors == (
+        "input_deg",
+        "lift_mm",
+    )
+
+
 def test_format_1_kit(stored, tmp_path):
     """The archive leaves out the pictures and assembly.step, which nothing reads."""
     shutil.unpack_archive(stored / "kit.tar.xz", tmp_path)

@@ -44,6 +44,8 @@ def test_pandas_reads_a_log_as_it_is_and_gaps_stay_gaps(samples, tmp_path):
     log = read_log(tmp_path / "log.csv")
     assert (log.gaps, log.ending) == ([(5, 3)], "complete")
     assert list(log.columns["time_s"]) == [s.time for s in samples]
+    table.to_csv(tmp_path / "saved.csv", index=False)
+    assert read_log(tmp_path / "saved.csv").columns["steps_x"] == log.columns["steps_x"]
 
 
 def test_a_log_is_never_replaced(samples, tmp_path):
@@ -70,6 +72,7 @@ def test_a_log_cut_at_any_byte_gives_its_whole_rows(samples, tmp_path):
     [
         (b",ok,", b",okay,", "line 3 cannot be read"),
         (b'format"": 1', b'format"": 2', "format 2 needs a later mechfab"),
+        (b",0,0,0,", b',"1,234",0,0,', "'1,234' is not a plain whole number"),
         (b"time_s", b"time", "no start row"),
     ],
 )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fab.assembly.builder import GROUND, UPRIGHT, Builder, at, move
-from fab.assembly.model import Contact, Part
+from fab.assembly.model import Contact, Part, Rigging
 from fab.checks.collisions import collisions
 from fab.checks.run import check_kit
 from fab.checks.slabs import Motions
@@ -25,7 +25,7 @@ def place(b, name, body, solid):
 
 def exported(b, coordinates, folder):
     b.step("All", ["Put it together."], move(*b.items))
-    export(b.finish(coordinates), DEGREES, 1.0, folder, silent)
+    export(b.finish(coordinates, Rigging(True, "")), DEGREES, 1.0, folder, silent)
     return load_kit(folder)
 
 

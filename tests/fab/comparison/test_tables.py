@@ -66,6 +66,14 @@ def test_empty_cells_are_left_out_and_an_assumed_unit_is_said(cam_kit, lift, tmp
     assert comparison.notices[0].startswith("2 row(s)") and "to be in mm" in comparison.notices[2]
 
 
+def test_a_row_of_units_under_the_header_and_a_spreadsheets_error(cam_kit, lift, tmp_path):
+    rows = [f"{np.radians(a)},{lift(a) / 10}" for a in range(0, 360, 20)]
+    (tmp_path / "m.csv").write_text("\n".join(["Angle,Lift", "[rad],[cm]", "#N/A,1", *rows]))
+    comparison = fab.compare(cam_kit, tmp_path / "m.csv")
+    assert comparison.quantities[0].raw.peak < 1e-6
+    assert comparison.notices == ("1 row(s) with an empty cell are left out.",)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

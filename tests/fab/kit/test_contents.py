@@ -26,6 +26,8 @@ def test_the_pen_draws_the_formula_on_the_paper(kit):
     bed = np.reshape(kit.home["paper-bed"].bounding_box(), (2, 3))
     assert tip[:, 2] == pytest.approx(bed[1, 2] + 0.1)
     assert (bed[0, :2] + 10 < tip[:, :2]).all() and (tip[:, :2] < bed[1, :2] - 10).all()
+    sheet = json.loads((kit.folder / "rig.json").read_text())["sheet"]["bounds_mm"]
+    assert sheet == pytest.approx(bed[:, :2].ravel(), abs=1e-3)
     assert poses["input"][[0, -1]] == pytest.approx([0, 360]) and len(t) > 360
 
 
