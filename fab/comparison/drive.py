@@ -20,7 +20,11 @@ _LEAST_ECCENTRICITY = 0.08  # degrees: about a count
 
 def backlash(lag: Lag, prediction: Prediction) -> Iterator[Finding]:
     play = lag.backlash or 0.0
-    if play > max(SURE * lag.backlash_error, _LEAST_PLAY / prediction.gearing):
+    if (
+        max(SURE * lag.backlash_error, _LEAST_PLAY / prediction.gearing)
+        < play
+        < prediction.span / 2
+    ):
         message = (
             f"Backlash: the two directions differ by {play:.3g} degrees of the input, which is "
             f"{play * prediction.gearing:.3g} of the motor. Look for a loose pinion, key or "

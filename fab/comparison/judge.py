@@ -28,7 +28,7 @@ TOLERANCE = 0.02
 """Of a column's range, unless the user gives one."""
 _ROUND_TOLERANCE = 2.0  # degrees, for a shaft that goes round
 _PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".heic", ".pdf", ".gif")
-_WHOLE = 0.9
+_WHOLE, _ENOUGH_POINTS = 0.9, 30
 
 
 @dataclass
@@ -51,7 +51,7 @@ def _drawer(prediction: Prediction) -> Drawer:
 
 
 def _add_suspects(found: _Analysis, drawing: Drawing) -> None:
-    if drawing.drawer.suspects and found.coverage >= _WHOLE:
+    if drawing.drawer.suspects and found.coverage >= _WHOLE and len(drawing.some) >= _ENOUGH_POINTS:
         found.checked += ["link_length", "link_tooth"]
         found.findings += drawing.findings()
 

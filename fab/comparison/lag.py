@@ -62,7 +62,7 @@ class _Fit:
     ) -> None:
         self.prediction, self.drive, self.tracks = prediction, drive, tracks
         self.terms = np.column_stack([np.ones(len(drive)), way / 2])
-        self.sizes = np.zeros(2)
+        self.sizes, self.nudge = np.zeros(2), 1e-3 * prediction.span
         self.floors = np.array([1e-5 * prediction.extent(t.name) + 1e-9 for t in tracks])
         self.noise = 1e3 * self.floors
         self.settle()
@@ -80,40 +80,36 @@ class _Fit:
             return np.hstack([np.cos(2 * angle * orders), np.sin(2 * angle * orders[1:])])
         return np.polynomial.chebyshev.chebvander(2 * angle[:, 0] / np.pi - 1, orders[-1] // 2)
 
+    def _predicted(self, inputs: np.ndarray) -> np.ndarray:
+        """(tracks, samples), in units of each track's noise."""
+        rows = [(self.prediction.at(t.name, inputs + t.phase) * t.part).real for t in self.tracks]
+        return np.asarray(rows / self.noise[:, None])
+
+    def _linearise(self) -> np.ndarray:
+        """Sets the slopes and columns, and gives the errors that they should explain."""
+        prediction, inputs = self.prediction, self.inputs
+        motor, turn = prediction.at(MOTOR, inputs), self.nudge * prediction.gearing
+        back, ahead = (self._predicted(prediction.input_for(motor + d)) for d in (-turn, turn))
+        self.slopes = (back - ahead) / (2 * self.nudge)
+        # The smooth errors are projected out, which leaves a problem in the lag's terms alone.
+        basis, strengths, _ = np.linalg.svd(self._smooth(inputs), full_matrices=False)
+        self.basis = basis[:, strengths > 1e-6 * strengths[0]]
+        self.columns = self.rough(self.slopes[:, :, None] * self.terms)
+        read = np.array([track.values for track in self.tracks]) / self.noise[:, None]
+        return self.rough((read - self._predicted(inputs))[:, :, None])[:, 0]
+
     def settle(self) -> None:
-        prediction, count = self.prediction, len(self.tracks)
         for _ in range(6):
-            inputs = self.inputs
-            nudge = 1e-3 * prediction.span
-            motor = prediction.at(MOTOR, inputs)
-            back, ahead = (
-                prediction.input_for(motor + d * prediction.gearing) for d in (-nudge, nudge)
-            )
-
-            def predicted(at: np.ndarray) -> np.ndarray:
-                return np.array(
-                    [(prediction.at(t.name, at + t.phase) * t.part).real for t in self.tracks]
-                )
-
-            # The smooth errors are projected out, which leaves a problem in the lag's terms alone.
-            basis, strengths, _ = np.linalg.svd(self._smooth(inputs), full_matrices=False)
-            self.basis = basis[:, strengths > 1e-6 * strengths[0]]
-            self.slopes = (predicted(back) - predicted(ahead)) / (2 * nudge) / self.noise[:, None]
-            errors = (np.array([t.values for t in self.tracks]) - predicted(inputs)) / self.noise[
-                :, None
-            ]
-            self.columns = self.rough(self.slopes[:, :, None] * self.terms)
-            target = self.rough(errors[:, :, None])[:, 0]
-            # A lag that never varies is only phase. The prior keeps it from wandering.
+            errors = self._linearise()
             normal = self.columns.T @ self.columns
-            normal[0, 0] += len(target) / prediction.span**2 * 100
+            # A lag that never varies is only phase. This keeps it from wandering.
+            normal[0, 0] += len(errors) / (0.1 * self.prediction.span) ** 2
             self.inverse = np.linalg.pinv(normal, rtol=1e-12, hermitian=True)
-            change = self.inverse @ (self.columns.T @ target)
+            change = self.inverse @ (self.columns.T @ errors)
             self.sizes = self.sizes + change
-            self.left = (target - self.columns @ change).reshape(count, -1)
+            self.left = (errors - self.columns @ change).reshape(len(self.tracks), -1)
             noise = np.maximum(self.left.std(axis=1) * self.noise, self.floors)
-            settled = np.abs(change).max() < nudge / 10 and np.allclose(noise, self.noise, rtol=0.2)
-            if settled:
+            if np.abs(change).max() < self.nudge / 10 and np.allclose(noise, self.noise, rtol=0.2):
                 break
             self.noise = noise
 

@@ -141,6 +141,12 @@ def test_a_symmetric_drawing_is_not_turned_onto_itself(rigged, pen_path, table):
         assert (removed["turn_deg"], removed["shift_x_mm"]) == pytest.approx((0, 2), abs=0.02)
 
 
+def test_a_scribble_is_blamed_on_no_link(pear, table):
+    x, y = np.random.default_rng(5).normal(0, 50, (2, 200))
+    comparison = fab.compare(pear[0], table("x_mm,y_mm", x, y))
+    assert not comparison.ok and not comparison.findings
+
+
 def test_a_pen_that_hardly_moves_does_not_pass(pear, table):
     wiggle = np.linspace(0, 1, 50)
     assert not fab.compare(pear[0], table("x_mm,y_mm", wiggle, wiggle**2)).ok
