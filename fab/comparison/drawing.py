@@ -23,7 +23,7 @@ _FIT_POINTS, _SEARCH_POINTS, _MOST_FAULTS, _SHORT_LIST, _PLACES = 1500, 250, 4, 
 _AS_GOOD = 1.01
 _EXPLAINS = 0.1
 """The share of the mean distance that a suspect must take away."""
-_UNEXPLAINED, _LONGEST = 0.025, 1.5  # of the sound path's radius, and of its length
+_UNEXPLAINED = 0.025  # of the sound path's radius
 _RESOLUTION, _ON_PIVOT = 0.01, 2.0  # mm
 _SHEET_TURN = 1.5  # degrees, by which a sheet may be taped askew
 
@@ -103,11 +103,7 @@ class Drawing:
         return now, free
 
     def _credible(self, placing: Placing) -> bool:
-        """Not if it fits badly, nor if it fits only by growing into a tangle."""
-        paths = self.drawer.path(placing.values), self.path
-        fitted, sound = (np.abs(np.diff(path)).sum() for path in paths)
-        radius = np.abs(self.path - self.path.mean()).max()
-        return bool(placing.cost < _UNEXPLAINED * radius and fitted < _LONGEST * sound)
+        return bool(placing.cost < _UNEXPLAINED * np.abs(self.path - self.path.mean()).max())
 
     def findings(self) -> Iterator[Finding]:
         placing, free = self._explained()

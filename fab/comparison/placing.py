@@ -62,11 +62,10 @@ def refine(
         moves += [1e3 * (drawer.path(placing.values + nudges[k]) - path)[side] for k in free]
         weight = 1 / np.hypot(1, distance / (3 * np.median(distance) + 1e-6))
         table = (np.array(moves) * normal.conj()).real.T * weight[:, None]
-        scales = np.linalg.norm(moves, axis=1) + 1e-12
-        step = (
-            np.linalg.lstsq(table / scales, (offset * normal.conj()).real * weight, 1e-3)[0]
-            / scales
-        )
+        scales = np.linalg.norm(moves, axis=1)
+        scales[scales < 1e-6] = np.inf  # what moves nothing takes no step
+        wanted = (offset * normal.conj()).real * weight
+        step = np.linalg.lstsq(table / scales, wanted, 1e-3)[0] / scales
         values = placing.values.copy()
         values[list(free)] += step[4:]
         turn = placing.turn * cmath.exp(complex(np.clip(step[3], -0.2, 0.2), step[2]))

@@ -7,6 +7,8 @@ import pytest
 from PIL import Image, ImageDraw
 
 import fab
+from fab.chain.suspects import drawer
+from fab.comparison.placing import Placing, refine
 
 
 def found(comparison):
@@ -145,6 +147,14 @@ def test_a_scribble_is_blamed_on_no_link(pear, table):
     x, y = np.random.default_rng(5).normal(0, 50, (2, 200))
     comparison = fab.compare(pear[0], table("x_mm,y_mm", x, y))
     assert not comparison.ok and not comparison.findings
+
+
+def test_a_measurement_in_mm_is_never_rescaled_to_fit(pear):
+    machine = drawer(json.loads((pear[0] / "solution.json").read_text()), 1.0)
+    points = np.random.default_rng(5).normal(0, 50, (200, 2)) @ [1, 1j]
+    start = Placing(1, 0, False, np.zeros(len(machine.suspects)))
+    for free in ([0], [0, 2], [0, 2, 5]):
+        assert abs(refine(start, points, machine, True, free).turn) == pytest.approx(1, abs=1e-12)
 
 
 def test_a_pen_that_hardly_moves_does_not_pass(pear, table):
