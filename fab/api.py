@@ -40,12 +40,13 @@ def solve(
     links: int | None = None,
     tolerance: float | None = None,
     outline: int | None = None,
+    ends: str | None = None,
     pen_diameter: float | None = None,
     pen_length: float | None = None,
     printer: PathLike | None = None,
     plot: bool = False,
 ) -> Solution:
-    """Solve a TOML design, an SVG drawing, or a design given as a dict.
+    """Solve a TOML design, a drawing, or a design given as a dict.
 
     The keywords override the design; their lengths are in mm. With `out`, the numbers are written
     there, and with `plot` curve.png too. Raises InputError or DesignError.
@@ -53,6 +54,7 @@ def solve(
     options = {
         "curve.width": width,
         "curve.outline": outline,
+        "curve.ends": ends,
         "fit.links": links,
         "fit.tolerance": tolerance,
         "pen.diameter_mm": pen_diameter,

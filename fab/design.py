@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
@@ -49,15 +49,31 @@ class Design(Table):
         return 25.4 if self.units == "in" else 1.0
 
 
-def _keys_at(model: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
-    for key in (key for key in path if isinstance(key, str)):
-        annotation: Any = model.model_fields[key].annotation
-        model = next(
-            option
-            for option in (annotation, *getattr(annotation, "__args__", ()))
-            if isinstance(option, type) and issubclass(option, BaseModel)
-        )
-    return list(model.model_fields)
+def _tables(model: type[BaseModel]) -> dict[str, type[BaseModel]]:
+    return {
+        key: option
+        for key, field in model.model_fields.items()
+        for option in (field.annotation, *getattr(field.annotation, "__args__", ()))
+        if isinstance(option, type) and issubclass(option, BaseModel)
+    }
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """A question that names the closest choice, or nothing if none is close."""
+    close = difflib.get_close_matches(str(word).lower(), list(choices), 1)
+    return f"Did you mean {close[0]}?" if close else ""
+
+
+def _advice(model: type[BaseModel], path: tuple[int | str, ...]) -> str:
+    """For an unknown key: the table that it belongs in, a key like it, or all the keys."""
+    homes = {f"under [{key}]": table for key, table in _tables(model).items()}
+    for home, table in {"at the top, above any [table]": model, **homes}.items():
+        if path[-1] in table.model_fields:
+            return f"Put it {home}."
+    for key in (key for key in path[:-1] if isinstance(key, str)):
+        model = _tables(model)[key]
+    keys = model.model_fields
+    return suggestion(path[-1], keys) or f"Use one of: {', '.join(keys)}."
 
 
 def validated(model: type[M], data: Mapping[str, Any], place: str) -> M:
@@ -70,11 +86,7 @@ def validated(model: type[M], data: Mapping[str, Any], place: str) -> M:
             path, value = problem["loc"], problem["input"]
             text = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
             if problem["type"] == "extra_forbidden":
-                keys = _keys_at(model, path[:-1])
-                close = difflib.get_close_matches(str(path[-1]).lower(), keys, 1)
-                text = "unknown key. " + (
-                    f"Did you mean {close[0]}?" if close else f"Use one of: {', '.join(keys)}."
-                )
+                text = f"unknown key. {_advice(model, path)}"
             elif problem["type"] == "missing":
                 text = "is missing. Add it."
             elif path[-1:] == ("format",) and isinstance(value, int):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from fab.design import Design
+from fab.design import Design, suggestion
 from fab.errors import InputError
 
 if TYPE_CHECKING:
@@ -77,6 +77,9 @@ def family_of(data: Mapping[str, Any], place: str) -> Family:
     if not isinstance(kind, str) or kind not in _REGISTER:
         problem = "is missing" if kind is None else f"{kind!r} is unknown"
         choices = " or ".join(f'kind = "{name}"' for name in _REGISTER)
-        raise InputError(f"{place}: kind {problem}. Start the design with {choices}.")
+        if typed := [key for key in data if key != "kind" and suggestion(key, ["kind"])]:
+            problem += f", and {typed[0]!r} is no key"
+        remedy = suggestion(kind or "", _REGISTER) or f"Start the design with {choices}."
+        raise InputError(f"{place}: kind {problem}. {remedy}")
     family: Family = importlib.import_module(_REGISTER[kind]).FAMILY
     return family

@@ -17,11 +17,9 @@ from parts.bolts import UP, Bolt
 from parts.links import Hub, hub_deck
 from parts.printer import Printer
 from parts.shapes import Disc, bolt_holes, box, cylinder, finished, prism
-from parts.sizes import PLATE
+from parts.sizes import PEN_ARM_DEPTH, PEN_FLOAT, PLATE, pen_drop
 
-FLOAT = 4.0
-"""The pen's free travel above and below the paper."""
-POST, ARM_DEPTH = 12.0, 16.0
+POST = 12.0
 CLIP_HEIGHT, CLIP_ABOVE_TIP = 36.0, 24.0
 _POST_ABOVE_TIP = 12.0
 _SLEEVE_WALL, _CLIP_WALL, _GRIP = 2.4, 1.4, 0.15
@@ -48,8 +46,7 @@ class PenArm:
 
     @property
     def drop(self) -> float:
-        """From the deck down to the pen's tip."""
-        return ARM_DEPTH + FLOAT + 1 + self.pen_length
+        return pen_drop(self.pen_length)
 
     @property
     def screws(self) -> tuple[float, float]:
@@ -68,7 +65,7 @@ class PenArm:
     @property
     def bolts(self) -> list[Bolt]:
         """In the deck's frame: the two that hold the arm."""
-        return [Bolt((x, 0, -ARM_DEPTH), UP, ARM_DEPTH + PLATE) for x in self.screws]
+        return [Bolt((x, 0, -PEN_ARM_DEPTH), UP, PEN_ARM_DEPTH + PLATE) for x in self.screws]
 
     @property
     def tenon(self) -> tuple[float, float]:
@@ -86,7 +83,7 @@ class PenArm:
     @property
     def stop(self) -> Bolt:
         """In the arm's frame: the screw that keeps the clip on the post."""
-        height = CLIP_ABOVE_TIP - FLOAT - 1.5 - self.drop
+        height = CLIP_ABOVE_TIP - PEN_FLOAT - 1.5 - self.drop
         return Bolt((self.post, height, 0), UP, POST)
 
     @property
@@ -96,16 +93,19 @@ class PenArm:
         left, right = self.post - POST / 2, self.post + POST / 2
         profile = shapely.union_all(
             [
-                shapely.box(min(first - 6, left), -ARM_DEPTH, max(second + 6, right), 0),
+                shapely.box(min(first - 6, left), -PEN_ARM_DEPTH, max(second + 6, right), 0),
                 shapely.box(self.tenon[0], 0, self.tenon[1], PLATE - 0.5),
                 shapely.box(left, _POST_ABOVE_TIP - self.drop, right, 0),
             ]
         )
-        bolts = [Bolt((x, -ARM_DEPTH, POST / 2), (0, 1, 0), ARM_DEPTH + PLATE) for x in self.screws]
+        bolts = [
+            Bolt((x, -PEN_ARM_DEPTH, POST / 2), (0, 1, 0), PEN_ARM_DEPTH + PLATE)
+            for x in self.screws
+        ]
         # A lap's screws stand out below the arm, so laps keep clear of the deck and the pen.
         start, end = second + 10, self.length - self.pen_diameter / 2
-        runs = (((start, -ARM_DEPTH / 2), (end, -ARM_DEPTH / 2)),) if end > start else ()
-        return Bar(profile, POST, ARM_DEPTH, runs, (*bolts, self.stop))
+        runs = (((start, -PEN_ARM_DEPTH / 2), (end, -PEN_ARM_DEPTH / 2)),) if end > start else ()
+        return Bar(profile, POST, PEN_ARM_DEPTH, runs, (*bolts, self.stop))
 
 
 def pen_deck(plan: PenArm, printer: Printer, label: int) -> cq.Shape:

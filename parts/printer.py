@@ -14,7 +14,10 @@ _BedSide = Annotated[float, Field(ge=100, le=2000)]
 
 
 class Printer(BaseModel):
-    """What a printer can make. Fits are gaps per face; backlash is per pair of gears."""
+    """What a printer can make. Fits are gaps per face; backlash is per pair of gears.
+
+    19 in 20 printed dimensions are right within `accuracy_mm`.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -24,6 +27,7 @@ class Printer(BaseModel):
     running_fit_mm: float = Field(default=0.15, ge=0.05, le=0.3)
     press_fit_mm: float = Field(default=0.05, ge=0.02, le=0.15)
     backlash_mm: float = Field(default=0.2, ge=0.08, le=0.5)
+    accuracy_mm: float = Field(default=0.1, ge=0.01, le=0.5)
 
     def takes(self, x: float, y: float) -> bool:
         """Whether an x by y footprint fits the bed with its margin, either way round."""

@@ -42,6 +42,10 @@ PILLAR = FACE + 2 * GAP
 UPPER_DECK = GAP + HOUSING
 STAGE = UPPER_DECK + PILLAR + HOUSING
 
+# The pen floats this far above and below the paper, under an arm this deep.
+PEN_FLOAT = 4.0
+PEN_ARM_DEPTH = 16.0
+
 # A long shaft, whose flat keys a stack of plates. Its head hangs under the housing.
 SHAFT_FLAT = 4.6  # from the shaft's axis
 SHAFT_HEAD = 4.0
@@ -80,3 +84,8 @@ M8_HEAD = 5.3
 M8_NUT = 6.8
 M8_WASHER = (8.4, 16.0, 1.6)  # bore, outside, thickness
 THRUST = 12.0  # the block in which it turns, along it
+
+
+def pen_drop(pen_length: float) -> float:
+    """From the underside of the last link's deck down to the pen's tip."""
+    return PEN_ARM_DEPTH + PEN_FLOAT + 1 + pen_length

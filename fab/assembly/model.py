@@ -119,12 +119,14 @@ class Rigging:
 
     A `cyclic` input goes round and round; any other must stay within its range. `start` tells
     the user how to put it at the first pose. `paper` is a drawing's sheet, (x0, y0, x1, y1).
+    `safe_seconds` is the least time for one sweep, where the family can tell.
     """
 
     cyclic: bool
     start: str
     probes: tuple[Probe, ...] = ()
     paper: tuple[float, float, float, float] | None = None
+    safe_seconds: float | None = None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from fab.cam.design import MAX_POINTS, Segment
 from fab.design import MAX_LENGTH
 from fab.errors import InputError
-from fab.inputs.table import DEGREES, INPUT_NAMES, MM, name_and_unit, read_table
+from fab.inputs.table import DEGREES, INPUT_NAMES, MM, read_table
 
 MIN_POINTS = 6
 _WIDEST_GAP = 90.0
@@ -19,20 +19,9 @@ _LIFT_NAMES = ("lift", "swing", "displacement")
 
 def _read(path: Path, lift_units: dict[str, float]) -> np.ndarray:
     table = read_table(path, _REMEDY)
-    names = [name_and_unit(heading) for heading in table.header]
-    found = [
-        [k for k, (name, _) in enumerate(names) if name in wanted]
-        for wanted in (INPUT_NAMES, _LIFT_NAMES)
-    ]
-    if all(len(places) == 1 for places in found):
-        places = [found[0][0], found[1][0]]
-    elif any(any(cells[2:]) for _, cells in table.rows):
-        raise InputError(f"{path}: it is not clear which columns to read. {_REMEDY}")
-    else:
-        places = [1, 0] if 1 in found[0] or 0 in found[1] else [0, 1]
+    places, named = table.pair(INPUT_NAMES, _LIFT_NAMES)
     scales = []
-    for place, units in zip(places, (DEGREES, lift_units), strict=True):
-        unit = names[place][1] if place < len(names) else None
+    for place, unit, units in zip(places, named, (DEGREES, lift_units), strict=True):
         if unit and unit not in units:
             raise InputError(f"{path}: column {place + 1} cannot be in {unit}. {_REMEDY}")
         scales.append(units[unit] if unit else 1.0)

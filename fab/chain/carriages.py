@@ -88,7 +88,7 @@ def add_geared_link(b: Builder, number: int, above: Hanger, link: GearedLink) ->
     lower = b.place(Part(f"{name}-lower", make_lower, "link", text), body, floor)
     pillars = b.bolts(f"{name}-pillar", [pillar.bolt for pillar in plan.pillars], body, floor)
 
-    shaft_frame = floor @ at(*plan.layshaft)
+    shaft_frame = floor @ at(*plan.layshaft, angle=link.lag)
     shaft = b.body(f"{name}-layshaft", body, shaft_frame)
     make_planet = partial(gears.shaft_gear, link.planet, printer, number)
     planet = b.place(

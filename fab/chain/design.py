@@ -29,7 +29,19 @@ class Pen(Table):
     length_mm: float = Field(default=130.0, ge=65, le=170)
 
 
+class Motor(Table):
+    """A stepper whose torque falls in a straight line, to nothing at `top_rpm`."""
+
+    holding_torque_nm: float = Field(default=0.4, ge=0.001, le=10)
+    top_rpm: float = Field(default=600.0, ge=10, le=5000)
+
+
 class ChainDesign(Design):
     curve: CurveTable
     fit: Fit = Fit()
     pen: Pen = Pen()
+    motor: Motor = Motor()
+
+    @property
+    def tolerance_mm(self) -> float | None:
+        return self.fit.tolerance and self.fit.tolerance * self.mm_per_unit

@@ -19,6 +19,9 @@ MODULE = 1.5
 MIN_TEETH = 14  # leaves a wall round the key, and room for the link's number
 MIN_HUB_TEETH = 20  # leaves a wall round the bearing
 MAX_TEETH = 80
+DRIVE_TEETH, MOTOR_TEETH, CRANK_TEETH = 48, 16, (24, 16, 12)
+"""The first link's gear, and the pinions that may turn it."""
+_HEAVIER, _MODEST_TEETH, _CHOICES = 1.8, 36, 12
 
 
 def stage_ratio(before: int, own: int, after: int) -> Fraction:
@@ -26,6 +29,7 @@ def stage_ratio(before: int, own: int, after: int) -> Fraction:
     return Fraction(after - own, before - own)
 
 
+@cache
 def _distance(a: int, b: int) -> float:
     return centre_distance(Gear(a, MODULE), Gear(b, MODULE))
 
@@ -36,6 +40,10 @@ class Stage:
     planet: int
     pinion: int
     hub: int
+
+    @property
+    def teeth(self) -> tuple[int, int, int, int]:
+        return self.sun, self.planet, self.pinion, self.hub
 
     @property
     def ratio(self) -> Fraction:
@@ -74,10 +82,15 @@ def _trains(p: int, q: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return teeth, np.abs(a - b), a + b
 
 
-def smallest_stage(ratio: Fraction, length: float) -> Stage | None:
-    """The lightest four gears with exactly `ratio` whose layshaft can reach both axles."""
+def stages_for(ratio: Fraction, length: float) -> list[Stage]:
+    """Sets of gears with exactly `ratio` whose layshaft can reach both axles.
+
+    They are the lightest, and then a few that are not much larger.
+    """
     if not 0 < ratio <= MAX_TEETH**2 / (MIN_TEETH * MIN_HUB_TEETH):
-        return None
+        return []
     teeth, shortest, longest = _trains(ratio.numerator, ratio.denominator)
-    fitting = np.flatnonzero((shortest <= length) & (length <= longest))
-    return Stage(*map(int, teeth[fitting[0]])) if len(fitting) else None
+    fitting = teeth[np.flatnonzero((shortest <= length) & (length <= longest))[:100]].astype(int)
+    weights, largest = (fitting**2).sum(axis=1), fitting.max(axis=1)
+    modest = (weights <= _HEAVIER * weights[:1]) & (largest <= largest[:1].clip(_MODEST_TEETH))
+    return [Stage(*counts) for counts in fitting[modest][:_CHOICES].tolist()]

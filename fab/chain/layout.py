@@ -1,7 +1,8 @@
 """Where each link of a planned train sits at the home pose, with its gears timed.
 
 Every mesh has a dotted tooth in the middle of a marked gap at home, so a link's phase is carried
-by the angles of its keys and its hub gear.
+by the angles of its keys and its hub gear. The pose is the running one: each driven gear trails by
+its play, and the hub is turned back on its deck by as much, so the link itself is on time.
 """
 
 from __future__ import annotations
@@ -15,9 +16,10 @@ import numpy as np
 from fab.assembly.builder import at
 from fab.assembly.stand import PAPER_HEIGHT
 from fab.chain.design import Pen
+from fab.chain.forecast.errors import cancelled_lag
 from fab.chain.fourier import joints
-from fab.chain.gearing import MODULE
-from fab.chain.planner import DRIVE_TEETH, Train
+from fab.chain.gearing import DRIVE_TEETH, MODULE
+from fab.chain.planner import Train
 from parts.involute import Gear
 from parts.links import Carriage, Hub, plan_carriage
 from parts.pen import PenArm
@@ -40,6 +42,7 @@ class GearedLink:
     planet: Gear
     pinion: Gear
     next_key: float  # where the next axle's flat points, in this link's frame
+    lag: float  # how far the layshaft is turned from the middle of its play
 
     @property
     def towards_sun(self) -> float:
@@ -74,8 +77,11 @@ def lay_out(train: Train, ground: complex, pen: Pen, printer: Printer) -> Layout
     keys.append(links[-1].phase)
     pin = complex(*PIN) * cmath.rect(1, -links[0].phase)
     hubs = [Hub(gear(DRIVE_TEETH), CRANK_ANGLE - links[0].phase, (pin.real, pin.imag))]
+    behind = -np.sign(train.forecast.stack.rates) * cancelled_lag(printer)
+    lags = [float(behind[j] / gear(stage.planet).pitch_radius) for j, stage in enumerate(stages)]
     for j, stage in enumerate(stages):
         gap = links[j].phase + cmath.phase(complex(*layshafts[j]) - links[j].length)
+        gap += behind[j + 1] / gear(stage.hub).pitch_radius - lags[j] * stage.pinion / stage.hub
         hubs.append(Hub(gear(stage.hub), gap - links[j + 1].phase))
 
     arm = PenArm(hubs[-1], links[-1].length, pen.diameter_mm, pen.length_mm)
@@ -91,7 +97,7 @@ def lay_out(train: Train, ground: complex, pen: Pen, printer: Printer) -> Layout
         sun, planet, pinion = gear(stage.sun), gear(stage.planet), gear(stage.pinion)
         carriage = plan_carriage(hubs[j], links[j].length, layshafts[j], sun, planet)
         next_key = keys[j + 1] - links[j].phase
-        geared.append(GearedLink(frames[j], carriage, sun, planet, pinion, next_key))
+        geared.append(GearedLink(frames[j], carriage, sun, planet, pinion, next_key, lags[j]))
         wheels = (layshafts[j], max(planet.tip_radius, pinion.tip_radius))
         outlines.append([*carriage.upper_outline, *carriage.lower_outline, wheels])
 

@@ -14,10 +14,11 @@ from fab.assembly.model import Assembly, Part, Rigging
 from fab.assembly.stand import Stand
 from fab.chain.carriages import Hanger, add_geared_link, add_pen_link
 from fab.chain.design import ChainDesign
-from fab.chain.gearing import MODULE
+from fab.chain.forecast.report import figures
+from fab.chain.gearing import DRIVE_TEETH, MODULE, MOTOR_TEETH
 from fab.chain.layout import CRANK_ANGLE, MOTOR_ANGLE, PIN, lay_out
-from fab.chain.planner import DRIVE_TEETH, MOTOR_TEETH, Train
-from parts import drive, frame, pen, sizes
+from fab.chain.planner import Train
+from parts import drive, frame, sizes
 from parts.involute import Gear, centre_distance
 from parts.shapes import polar
 
@@ -89,16 +90,22 @@ def assemble(design: ChainDesign, ground: complex, train: Train) -> Assembly:
         [
             "With the timing pin in, the links stand as in `curve.png`. Pull the pin out.",
             f"Snap the pen into its clip from the side, tip on the paper, with the clip about "
-            f"{pen.FLOAT:g} mm above its stop screw.",
+            f"{sizes.PEN_FLOAT:g} mm above its stop screw.",
             f"Turn the crank {abs(turns)} times, {'anti' if turns > 0 else ''}clockwise seen from "
-            "above, for one drawing. Keep to one direction, so that backlash stays on one side.",
+            "above, for one drawing. Keep to that direction: the parts are timed to cancel its "
+            "backlash, and the other way doubles it.",
         ],
         snap,
     )
     rates = np.array(Tree(b.bodies).gear_rates(b.gear_meshes(), drives.CRANK, turns), float)
     return b.finish(
         partial(np.outer, b=rates),
-        Rigging(True, _START, paper=stand.paper),
+        Rigging(
+            True,
+            _START,
+            paper=stand.paper,
+            safe_seconds=figures(train.forecast, design)["safe_seconds"],
+        ),
         _SUPPLIES,
         tip,
         _REMEDY,

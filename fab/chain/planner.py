@@ -4,23 +4,31 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import permutations
+from functools import cache
 
-from fab.chain.design import MAX_KIT_LINKS
-from fab.chain.fourier import Link
-from fab.chain.gearing import MAX_TEETH, MODULE, Stage, smallest_stage, stage_ratio
-from fab.chain.loads import Loads, estimate
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from fab.chain.design import MAX_KIT_LINKS, ChainDesign
+from fab.chain.forecast.model import Forecast, Model
+from fab.chain.fourier import Link, inputs
+from fab.chain.gearing import (
+    CRANK_TEETH,
+    DRIVE_TEETH,
+    MAX_TEETH,
+    MODULE,
+    Stage,
+    stage_ratio,
+    stages_for,
+)
 from fab.errors import DesignError
 
-DRIVE_TEETH = 48
-MOTOR_TEETH = 16
-_CRANK_TEETH = (24, 16, 12)
 _EASY_CRANK = 30.0  # N mm
-_EXHAUSTIVE = 7
-_MOVES_PER_LINK = 2500
+_EXHAUSTIVE, _SHORT_LIST = 8, 4
+_MOVES_PER_LINK = 1200
 _NO_STAGE = 1000.0
 
 Order = tuple[int, ...]
@@ -32,7 +40,7 @@ class Train:
 
     links: tuple[Link, ...]
     stages: tuple[Stage, ...]
-    loads: Loads
+    forecast: Forecast
 
     def turns(self, pinion: int) -> Fraction:
         """Turns per drawing, anticlockwise from above, of a pinion on the first link's gear."""
@@ -41,8 +49,8 @@ class Train:
     @property
     def crank_teeth(self) -> int:
         """The largest pinion that keeps the crank light."""
-        limit = self.loads.input_torque / _EASY_CRANK
-        return next((n for n in _CRANK_TEETH if abs(self.turns(n)) >= limit), _CRANK_TEETH[-1])
+        limit = self.forecast.loads.input_torque / _EASY_CRANK
+        return next((n for n in CRANK_TEETH if abs(self.turns(n)) >= limit), CRANK_TEETH[-1])
 
     def geared_speeds(self) -> list[int]:
         """Each link's absolute speed, as the tooth counts make it."""
@@ -53,36 +61,57 @@ class Train:
 
 
 class _Search:
-    def __init__(self, links: Sequence[Link], backlash: float) -> None:
-        self.links, self.backlash = links, backlash
+    def __init__(self, links: Sequence[Link], design: ChainDesign) -> None:
+        self.links, self.model = links, Model.rough(links, design)
         self.size = 2 * math.hypot(*(link.length for link in links))
-        self.known: dict[tuple[int, int, int], Stage | None] = {}
+        self.known: dict[tuple[int, int, int], list[Stage]] = {}
+        self.cost = cache(self._cost)
 
-    def stages(self, order: Order) -> list[Stage | None]:
+    def choices(self, order: Order) -> list[list[Stage]]:
+        """For each stage, the lightest gears first."""
         speeds = [0, *(self.links[i].speed for i in order)]
-        stages = []
+        choices = []
         for j, i in enumerate(order[:-1]):
             key = speeds[j], speeds[j + 1], speeds[j + 2]
             if key not in self.known:
-                self.known[key] = smallest_stage(stage_ratio(*key), self.links[i].length)
-            stages.append(self.known[key])
-        return stages
+                self.known[key] = stages_for(stage_ratio(*key), self.links[i].length)
+            choices.append(self.known[key])
+        return choices
 
-    def cost(self, order: Order) -> float:
-        """About one each for 1% of error, 100 N mm on a key and 500 g of chain."""
-        found = self.stages(order)
-        stages = [stage for stage in found if stage]
-        if len(stages) < len(found):
-            return _NO_STAGE * (1 + len(found) - len(stages))
-        loads = estimate([self.links[i] for i in order], stages, self.backlash)
-        cost = (
-            100 * (loads.play + loads.sag) / self.size
-            + loads.key_torque / 100
-            + loads.input_torque / 500
-            + loads.weight / 5
-            + sum(math.log(s.sun * s.pinion / (s.planet * s.hub)) ** 2 for s in stages) / 10
+    def judged(self, order: Order, stages: Sequence[Stage]) -> float:
+        """About one each for a band of 0.5% of the size, 200 N mm on a key and 1 kg of chain."""
+        forecast = self.model.forecast(order, stages)
+        return float(
+            200 * forecast.rms(forecast.errors.band) / self.size
+            + forecast.loads.key_torque / 200
+            + forecast.loads.input_torque / 1000
+            + forecast.stack.weights.sum() / 10
         )
-        return min(cost, _NO_STAGE)
+
+    def _cost(self, order: Order) -> float:
+        choices = self.choices(order)
+        if not all(choices):
+            return _NO_STAGE * (1 + choices.count([]))
+        return min(self.judged(order, [stages[0] for stages in choices]), _NO_STAGE)
+
+    def geared(self, order: Order) -> tuple[float, Order, tuple[Stage, ...]]:
+        """The order with the best gears for each stage in turn, and its cost."""
+        choices = self.choices(order)
+        stages = [options[0] for options in choices]
+        for j, options in enumerate(choices):
+            stages = min(
+                ([*stages[:j], stage, *stages[j + 1 :]] for stage in options),
+                key=lambda trial: self.judged(order, trial),
+            )
+        return self.judged(order, stages), order, tuple(stages)
+
+    def orders(self, start: Order = ()) -> Iterator[Order]:
+        """Every order that can be geared."""
+        if len(start) == len(self.links):
+            yield start
+        for i in range(len(self.links)):
+            if i not in start and all(self.choices((*start, i))):
+                yield from self.orders((*start, i))
 
     def anneal(self, order: Order) -> Order:
         """Seeded, so a design always gives the same machine."""
@@ -93,14 +122,16 @@ class _Search:
             trial = list(current[1])
             a, b = sorted(int(chance.random() * len(trial)) for _ in range(2))
             kind = chance.random()
-            if kind < 0.4:
+            if kind < 0.3:
                 trial[a], trial[b] = trial[b], trial[a]
-            elif kind < 0.7:
+            elif kind < 0.55:
                 trial[a : b + 1] = reversed(trial[a : b + 1])
+            elif kind < 0.7:
+                trial.insert(b, trial.pop(a))
             else:
                 trial = trial[:a] + trial[b:] + trial[a:b]
             cost = self.cost(tuple(trial))
-            heat = min(best[0], _NO_STAGE) * 0.1 * 0.01 ** (move / moves)
+            heat = min(best[0], _NO_STAGE) * 0.3 * 0.01 ** (move / moves)
             if cost <= current[0] - heat * math.log(1 - chance.random()):
                 current = (cost, tuple(trial))
                 best = min(best, current)
@@ -115,26 +146,27 @@ def _zigzag(links: Sequence[Link]) -> Order:
     return tuple(ranked[k // 2 + half * (k % 2)] for k in range(len(ranked)))
 
 
-def plan(links: Sequence[Link], backlash: float) -> Train:
+def plan(links: Sequence[Link], design: ChainDesign) -> Train:
     """The best train found for `links`, whose lengths are as they will be printed."""
     if len(links) > MAX_KIT_LINKS:
         raise DesignError(
             f"A kit has at most {MAX_KIT_LINKS} links, and this chain has {len(links)}. "
             "Ask for fewer with --links, or a looser --tolerance."
         )
-    search = _Search(links, backlash)
-    if len(links) <= _EXHAUSTIVE:
-        order = min(permutations(range(len(links))), key=search.cost)
-    else:
-        order = search.anneal(_zigzag(links))
-    ordered = tuple(links[i] for i in order)
-    found = search.stages(order)
-    stages = tuple(stage for stage in found if stage)
-    if len(stages) < len(found):
+    search = _Search(links, design)
+    with threadpool_limits(1):
+        if len(links) <= _EXHAUSTIVE:
+            orders = sorted(search.orders(), key=search.cost)[:_SHORT_LIST]
+        else:
+            orders = [search.anneal(_zigzag(links))]
+        trains = [search.geared(order) for order in orders if all(search.choices(order))]
+    if not trains:
         raise DesignError(
             f"No order was found in which gears of up to {MAX_TEETH} teeth give the speeds "
             f"{sorted(link.speed for link in links)}: the ratios are too steep, or two links are "
             f"too long (a geared link spans at most {2 * MODULE * MAX_TEETH:.0f} mm). "
             "Change the number of links, or make the drawing smaller."
         )
-    return Train(ordered, stages, estimate(ordered, stages, backlash))
+    _, order, stages = min(trains, key=lambda train: train[0])
+    forecast = Model(links, design, np.radians(inputs(links))).forecast(order, stages)
+    return Train(tuple(links[i] for i in order), stages, forecast)

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fab.chain import fourier, planner
-from fab.chain.design import ChainDesign
-from fab.chain.fourier import Link
-from fab.chain.gearing import MODULE
-from fab.chain.planner import DRIVE_TEETH, MOTOR_TEETH, Train
+from fab.chain import planner, plots
+from fab.chain.advice import advice
+from fab.chain.design import MAX_KIT_LINKS, ChainDesign
+from fab.chain.fitting.ladder import Fit, Ladder
+from fab.chain.forecast import report
+from fab.chain.forecast.model import Forecast
+from fab.chain.fourier import Link, inputs, joints
+from fab.chain.gearing import DRIVE_TEETH, MODULE, MOTOR_TEETH
+from fab.chain.planner import Train
 from fab.errors import DesignError
-from fab.families import Columns
+from fab.families import Columns, outline_columns
 from fab.inputs.curve import Curve, load_curve
 from parts.sizes import STAGE
 
@@ -24,8 +29,6 @@ if TYPE_CHECKING:
 
     from fab.assembly.model import Assembly
 
-_HEAVY_KEY_TORQUE = 400.0  # N mm
-
 
 @dataclass(frozen=True)
 class ChainSolution:
@@ -33,16 +36,26 @@ class ChainSolution:
 
     design: ChainDesign
     target: Curve
+    ladder: Ladder
     ground: complex
     links: tuple[Link, ...]
     max_error: float
     train: Train | str
     notices: tuple[str, ...]
 
+    @property
+    def forecast(self) -> Forecast | None:
+        return self.train.forecast if isinstance(self.train, Train) else None
+
     def headline(self) -> str:
         width, height = np.ptp(self.target.outline.real), np.ptp(self.target.outline.imag)
         count = "1 link draws" if len(self.links) == 1 else f"{len(self.links)} links draw"
-        return f"{count} the {width:.4g} x {height:.4g} mm curve within {self.max_error:.2f} mm."
+        text = f"{count} the {width:.4g} x {height:.4g} mm curve within {self.max_error:.2f} mm."
+        if not self.forecast:
+            return text
+        known = report.figures(self.forecast, self.design)
+        pace = f", at {known['safe_seconds']} s or more a drawing" if known["safe_seconds"] else ""
+        return f"{text} As printed, the line may stray {known['band_mm']:.1f} mm more{pace}."
 
     def figures(self) -> dict[str, Any]:
         return {
@@ -53,26 +66,30 @@ class ChainSolution:
                 for k in self.links
             ],
             "drive": _drive_figures(self.train) if isinstance(self.train, Train) else None,
+            "forecast": self.forecast and report.figures(self.forecast, self.design),
         }
 
     def motion(self) -> Columns:
-        fastest = max(abs(link.speed) for link in self.links)
-        degrees = np.linspace(0, 360, 360 * min(20, max(2, math.ceil(fastest / 10))) + 1)
-        pen = fourier.joints(self.ground, self.links, np.radians(degrees))[-1]
-        return {"input_deg": degrees, "x_mm": pen.real, "y_mm": pen.imag}
+        degrees = inputs(self.links)
+        pen = joints(self.ground, self.links, np.radians(degrees))[-1]
+        return {"input_deg": degrees, **outline_columns(pen)}
+
+    @cached_property
+    def _errors_by_links(self) -> Columns:
+        errors = self.ladder.errors(max(MAX_KIT_LINKS, len(self.links)))
+        counts, plain = 1 + np.arange(len(errors)), self.ladder.plain_errors(len(errors))
+        return {"links": counts, "max_error_mm": errors, "fourier_error_mm": plain}
 
     def tables(self) -> dict[str, Columns]:
-        return {}
+        tables = {"links": self._errors_by_links}
+        if forecast := self.forecast:
+            pen = self.ground * self.design.print.scale + forecast.path
+            errors = {"offset_mm": forecast.errors.offset, "spread_mm": forecast.errors.spread}
+            tables["forecast"] = {"input_deg": inputs(self.links), **outline_columns(pen), **errors}
+        return tables
 
     def plot(self, figure: Figure) -> None:
-        axes = figure.add_subplot()
-        target, motion = np.append(self.target.outline, self.target.outline[0]), self.motion()
-        start = fourier.joints(self.ground, self.links, np.zeros(1))[:, 0]
-        axes.plot(target.real, target.imag, color="0.75", linewidth=4, label="target")
-        axes.plot(motion["x_mm"], motion["y_mm"], color="tab:blue", label="predicted pen path")
-        axes.plot(start.real, start.imag, "o-", color="tab:orange", ms=3, label="links at input 0")
-        axes.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
-        figure.legend(loc="outside lower center", ncols=3, frameon=False)
+        plots.plot(self, figure)
 
     def assembly(self) -> Assembly:
         if not isinstance(self.train, Train):
@@ -102,27 +119,33 @@ def _drive_figures(train: Train) -> dict[str, Any]:
     }
 
 
+def _planned(fit: Fit, design: ChainDesign) -> Train | str:
+    scale = design.print.scale
+    try:
+        return planner.plan([replace(k, length=k.length * scale) for k in fit.series.links], design)
+    except DesignError as reason:
+        return str(reason)
+
+
 def solve(design: ChainDesign, folder: Path, place: str) -> ChainSolution:
     curve = load_curve(design.curve, design.mm_per_unit, folder, place)
-    tolerance = design.fit.tolerance and design.fit.tolerance * design.mm_per_unit
-    series, notices = fourier.fit(curve, design.fit.links, tolerance)
-    error, links = series.error(curve), series.once_round().links
-    train: Train | str
-    try:
-        printed = [replace(link, length=link.length * design.print.scale) for link in links]
-        train = planner.plan(printed, design.printer.backlash_mm)
-    except DesignError as reason:
-        train = str(reason)
-        notices.append(f"This chain cannot be built. {reason}")
-    else:
+    ladder, tolerance = Ladder(curve), design.tolerance_mm
+    fit, notices = ladder.choose(design.fit.links, tolerance)
+    links, train = fit.series.links, _planned(fit, design)
+
+    def foresee(other: Fit) -> dict[str, Any] | None:
+        planned = _planned(other, design)
+        return report.figures(planned.forecast, design) if isinstance(planned, Train) else None
+
+    if isinstance(train, Train):
         lengths = {link.speed: link.length for link in links}
         geared = zip(train.links, train.geared_speeds(), strict=True)
         links = tuple(Link(lengths[link.speed], speed, link.phase) for link, speed in geared)
-        if train.loads.key_torque > _HEAVY_KEY_TORQUE:
-            notices.append(
-                f"Friction is estimated to put {train.loads.key_torque / 1000:.1f} N m on one "
-                "printed key, which may slip or shear. Use fewer links."
-            )
+        known = report.figures(train.forecast, design)
+        notices += advice(ladder, fit, known, design.print.scale, tolerance, foresee)
+    else:
+        notices.append(f"This chain cannot be built. {train}")
+    notices = [*curve.notices, *notices]
     return ChainSolution(
-        design, curve, series.ground, links, error, train, (*curve.notices, *notices)
+        design, curve, ladder, fit.series.ground, links, fit.error, train, tuple(notices)
     )

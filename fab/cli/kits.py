@@ -46,13 +46,22 @@ def solving(make_kit: bool) -> Callable[..., None]:
     """`solve` and `build` take the same arguments."""
 
     def command(
-        source: Annotated[Path, typer.Argument(metavar="INPUT", help="A TOML design or an SVG.")],
+        source: Annotated[
+            Path,
+            typer.Argument(
+                metavar="INPUT", help="A TOML design, or a drawing: SVG, DXF, PNG, JPEG or CSV."
+            ),
+        ],
         out: Out,
         width: Annotated[float | None, _mm("Scale the curve to this width.")] = None,
         links: Annotated[int | None, typer.Option(metavar="N", help="Use this many links.")] = None,
         tolerance: Annotated[float | None, _mm("Use the fewest links within this.")] = None,
         outline: Annotated[
             int | None, typer.Option(metavar="N", help="Which outline; 1 is the longest.")
+        ] = None,
+        ends: Annotated[
+            str | None,
+            typer.Option(metavar="join|open", help="Close a line, or draw it there and back."),
         ] = None,
         pen_diameter: Annotated[float | None, _mm("The pen's barrel; 10 by default.")] = None,
         pen_length: Annotated[float | None, _mm("The uncapped pen; 130 by default.")] = None,
@@ -71,6 +80,7 @@ def solving(make_kit: bool) -> Callable[..., None]:
                 links=links,
                 tolerance=tolerance,
                 outline=outline,
+                ends=ends,
                 pen_diameter=pen_diameter,
                 pen_length=pen_length,
                 printer=printer,

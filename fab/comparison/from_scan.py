@@ -121,7 +121,7 @@ def _middle(dark: np.ndarray, ink: np.ndarray) -> np.ndarray:
 
 
 def read_scan(path: Path, sheet: Sheet) -> Measurement:
-    picture, notices = read_picture(path, _LONGEST), list[str]()
+    picture, notices = read_picture(path, _LONGEST).pixels, list[str]()
     colour = np.maximum(picture[..., :3], 255 - picture[..., 3:])  # what is clear is paper
     seen = _find_marks(cv2.cvtColor(colour, cv2.COLOR_RGB2GRAY), sheet, path)
     dark = _darkness(colour, seen, sheet)

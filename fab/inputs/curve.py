@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from fab.design import Table
+from fab.design import Offset, Table
+from fab.distance import evenly, size_of
 from fab.errors import InputError
 from fab.inputs import formula
-from fab.inputs.svg import read_outlines
+from fab.inputs.drawings import read_drawing
+from fab.inputs.drawings.strokes import Stroke
 
 SAMPLES = 2**14
 MAX_TURNS = 24
 MAX_HARMONICS = 500
+MAX_WINDING = 200
+_SMALL_GAP = 0.02  # of the size, between ends that are meant to meet
 MIN_SIZE, MAX_SIZE = 0.01, 5000.0
 
 _Coefficients = Annotated[tuple[float, ...], Field(max_length=MAX_HARMONICS + 1)]
@@ -36,9 +39,11 @@ class CurveTable(Table):
     polar: str | None = None
     x: str | None = None
     y: str | None = None
+    t: tuple[Offset, Offset] | None = None
     fourier: Fourier | None = None
     drawing: str | None = None
     outline: int | None = Field(default=None, ge=1)
+    ends: Literal["join", "open"] | None = None
     width: float | None = Field(default=None, gt=0, le=MAX_SIZE)
 
     @model_validator(mode="after")
@@ -46,8 +51,12 @@ class CurveTable(Table):
         sources = (self.polar, self.x, self.fourier, self.drawing)
         if sum(s is not None for s in sources) != 1 or (self.x is None) != (self.y is None):
             raise ValueError("give exactly one of polar, x with y, fourier and drawing")
-        if self.outline is not None and self.drawing is None:
+        if self.outline and self.drawing is None:
             raise ValueError("outline picks from a drawing; remove it")
+        if self.t and self.polar is None and self.x is None:
+            raise ValueError("t is the range of a formula; remove it")
+        if self.ends and self.drawing is None and not self.t:
+            raise ValueError("ends is for a drawing, or a formula with a range of t; remove it")
         return self
 
 
@@ -56,20 +65,27 @@ class Curve:
     """A closed curve in complex mm.
 
     `samples` are SAMPLES points evenly spaced in time over one period. `outline` is the polygon
-    against which error is measured; a drawing's keeps its corners.
+    against which error is measured; a drawing's keeps its corners, and an open line goes there and
+    back. A drawing is not `timed`: its samples are at an even speed.
     """
 
     samples: np.ndarray
     outline: np.ndarray
     notices: tuple[str, ...] = ()
+    timed: bool = True
 
     @property
     def size(self) -> float:
-        return float(max(np.ptp(self.outline.real), np.ptp(self.outline.imag)))
+        return size_of(self.outline)
 
 
-def _from_function(point: Callable[[np.ndarray], np.ndarray], place: str) -> Curve:
-    """Sample over the fewest whole turns of t after which the curve repeats, or at least closes."""
+def _from_function(point: formula.Formula, table: CurveTable, place: str) -> Curve:
+    """Over its range of t, or the fewest whole turns after which it repeats, or at least closes."""
+    if table.t:
+        points = point(np.linspace(*table.t, SAMPLES + 1))
+        if abs(points[-1] - points[0]) > 1e-9 * np.abs(points).max():
+            return _from_stroke(Stroke(points), table.ends, place, [])
+        return Curve(points[:-1], points[:-1])
     probe = np.linspace(0, 2 * np.pi, 257)
     first = point(probe)
     near = 1e-9 * np.abs(first).max()
@@ -83,7 +99,8 @@ def _from_function(point: Callable[[np.ndarray], np.ndarray], place: str) -> Cur
     if not turns and abs(first[-1] - first[0]) > near:
         raise InputError(
             f"{place}: the curve does not close within {MAX_TURNS} turns of t (2 pi each). "
-            "Use whole or simple fractional multiples of t inside sin and cos."
+            "Use whole or simple fractional multiples of t inside sin and cos, or give the range "
+            "of an open line, as in t = [0, 10]."
         )
     samples = point(np.linspace(0, 2 * np.pi * max(turns, 1), SAMPLES, endpoint=False))
     return Curve(samples, samples)
@@ -104,39 +121,53 @@ def _from_fourier(table: Fourier) -> Curve:
     return Curve(samples, samples)
 
 
-def _from_drawing(path: Path, pick: int | None) -> Curve:
-    outlines = read_outlines(path)
-    if pick is not None and pick > len(outlines):
-        raise InputError(f"{path}: has no outline {pick}. Pick from 1 to {len(outlines)}.")
-    outline = outlines[(pick or 1) - 1]
-    notices = []
-    if len(outlines) > 1 and pick is None:
+def _from_drawing(path: Path, table: CurveTable, mm_per_unit: float) -> Curve:
+    notices: list[str] = []
+    strokes, pick = read_drawing(path, mm_per_unit, notices), table.outline
+    if pick is not None and pick > len(strokes):
+        raise InputError(f"{path}: has no outline {pick}. Pick from 1 to {len(strokes)}.")
+    if len(strokes) > 1 and pick is None:
         notices.append(
-            f"The drawing has {len(outlines)} outlines; the longest is used. "
+            f"The drawing has {len(strokes)} outlines; the longest is used. "
             "Pick another with --outline N (1 is the longest)."
         )
-    closed = np.append(outline, outline[0])
-    distance = np.append(0, np.cumsum(np.abs(np.diff(closed))))
-    if abs(outline[-1] - outline[0]) > 1e-3 * distance[-1]:
-        notices.append("The outline is open; a straight line joins its ends.")
-    times = np.linspace(0, distance[-1], SAMPLES, endpoint=False)
-    return Curve(np.interp(times, distance, closed), outline, tuple(notices))
+    return _from_stroke(strokes[(pick or 1) - 1], table.ends, str(path), notices)
+
+
+def _from_stroke(stroke: Stroke, ends: str | None, place: str, notices: list[str]) -> Curve:
+    points, size = stroke.points, size_of(stroke.points) or np.inf
+    if stroke.length > MAX_WINDING * size:
+        raise InputError(
+            f"{place}: the line is {stroke.length / size:.0f} times as long as it is wide, over "
+            f"the limit of {MAX_WINDING}. Smooth it, and put any points in their order along it."
+        )
+    gap = abs(points[-1] - points[0]) / size
+    closed = ends == "join" if ends else stroke.closed or gap < _SMALL_GAP
+    if not closed:
+        points = np.concatenate([points, points[-2:0:-1]])
+    if not ends and not closed:
+        notices.append(
+            "The line is open, so the pen goes along it and back. --ends join closes it."
+        )
+    elif not ends and gap > _SMALL_GAP:
+        notices.append("The last point is joined to the first. --ends open leaves them apart.")
+    return Curve(evenly(points, SAMPLES), points, tuple(notices), timed=False)
 
 
 def load_curve(table: CurveTable, mm_per_unit: float, folder: Path, place: str) -> Curve:
     """The curve in mm, scaled and centred if it has a width. A drawing's path is from `folder`."""
     scale = mm_per_unit
     if table.drawing is not None:
-        curve, scale = _from_drawing(folder / table.drawing, table.outline), 1.0
+        curve, scale = _from_drawing(folder / table.drawing, table, mm_per_unit), 1.0
     elif table.fourier is not None:
         curve = _from_fourier(table.fourier)
     elif table.polar is not None:
         radius = formula.parse(table.polar, f"{place}: curve.polar")
-        curve = _from_function(lambda t: radius(t) * np.exp(1j * t), place)
+        curve = _from_function(lambda t: radius(t) * np.exp(1j * t), table, place)
     else:
         x = formula.parse(table.x or "", f"{place}: curve.x")
         y = formula.parse(table.y or "", f"{place}: curve.y")
-        curve = _from_function(lambda t: x(t) + 1j * y(t), place)
+        curve = _from_function(lambda t: x(t) + 1j * y(t), table, place)
 
     points, centre = curve.outline, 0j
     if table.width is not None:
@@ -149,4 +180,6 @@ def load_curve(table: CurveTable, mm_per_unit: float, folder: Path, place: str) 
             f"{place}: the curve is {curve.size * scale:.3g} mm across; it must be {MIN_SIZE:g} "
             f"to {MAX_SIZE:g}. Give it a width in that range."
         )
-    return Curve((curve.samples - centre) * scale, (points - centre) * scale, curve.notices)
+    return replace(
+        curve, samples=(curve.samples - centre) * scale, outline=(points - centre) * scale
+    )

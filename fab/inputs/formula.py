@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NoReturn
 
 import numpy as np
 
+from fab.design import suggestion
 from fab.errors import InputError
 
 MAX_CHARACTERS = 10_000
@@ -32,12 +33,38 @@ _FUNCTIONS: dict[str, np.ufunc] = {
     "abs": np.abs,
     "sign": np.sign,
 }
-_CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e}
-_VARIABLES = ("t", "theta", "θ")
-_SPELLINGS = str.maketrans(
-    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{MULTIPLICATION SIGN}": "*", "·": "*"}
+_CONSTANTS = {"pi": np.pi, "tau": 2 * np.pi, "e": np.e, "°": np.pi / 180}
+_VARIABLE = "t"
+_ALIASES = {
+    **{"theta": "t", "θ": "t", "ϑ": "t", "phi": "t", "φ": "t", "π": "pi", "√": "sqrt"},
+    **{"arcsin": "asin", "arccos": "acos", "arctan": "atan", "sgn": "sign"},
+    **{"**": "^", "÷": "/", "\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"},
+    **dict.fromkeys("\N{MULTIPLICATION SIGN}\N{ASTERISK OPERATOR}·⋅", "*"),
+}
+_BRACKETS = {"(": ")", "[": "]", "{": "}", "|": "|"}
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_WORDS = sorted(filter(str.isalpha, [*_FUNCTIONS, *_CONSTANTS, *_ALIASES, _VARIABLE]), key=len)
+_WORD = re.compile("|".join(reversed(_WORDS)))
+_TOKEN = re.compile(
+    r"(?:np|numpy|math)\.(?=[a-z])|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
+    r"|[a-z_]+|⁻?[⁰¹²³⁴-⁹]+|\*\*|\S"
 )
-_TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[A-Za-z_]+|\*\*|\S")
+_NAMING = re.compile(r"\s*[rxy]\s*(\(\s*\w+\s*\)\s*)?=")
+
+
+def _tokens(text: str) -> Iterator[tuple[str, int]]:
+    """Each in its plain spelling, with its column. Names that are run together are parted."""
+    naming = _NAMING.match(text := text.lower())
+    for match in _TOKEN.finditer(text, naming.end() if naming else 0):
+        token, column = match[0], match.start()
+        if "".join(_WORD.findall(token)) == token:
+            words = _WORD.finditer(token)
+            yield from ((_ALIASES.get(w[0], w[0]), column + w.start()) for w in words)
+        elif (power := token.translate(_RAISED)) != token:
+            yield from ((part, column) for part in ("^", *re.findall(r"-|[0-9]+", power)))
+        elif not re.fullmatch(r"[a-z]+\.", token):  # as in np.sin
+            yield _ALIASES.get(token, token), column
+    yield "", len(text)
 
 
 def _is_number(token: str) -> bool:
@@ -49,8 +76,8 @@ class _Parser:
 
     def __init__(self, text: str, place: str) -> None:
         self.place = place
-        self.tokens = [(m[0], m.start()) for m in _TOKEN.finditer(text.translate(_SPELLINGS))]
-        self.tokens.append(("", len(text)))
+        self.tokens = list(_tokens(text))
+        self.closing = ""
         self.index = 0
         self.depth = 0
 
@@ -79,6 +106,10 @@ class _Parser:
 
         return value
 
+    def at_factor(self) -> bool:
+        opens = self.token in _BRACKETS and self.token != self.closing
+        return opens or self.token.isalpha() or self.token in _CONSTANTS
+
     def sum(self) -> Formula:
         first = self.product()
         rest: list[tuple[np.ufunc, Formula]] = []
@@ -89,7 +120,7 @@ class _Parser:
     def product(self) -> Formula:
         first = self.factor()
         rest: list[tuple[np.ufunc, Formula]] = []
-        while (sign := self.take("*", "/")) or self.token == "(" or self.token.isalpha():
+        while (sign := self.take("*", "/")) or self.at_factor():
             if not sign and rest and rest[-1][0] is np.divide:
                 self.fail("A product after / can be read two ways: add * or brackets")
             rest.append((np.divide if sign == "/" else np.multiply, self.factor()))
@@ -105,31 +136,54 @@ class _Parser:
             )
         else:
             result = self.atom()
-            if self.take("^", "**"):
+            if self.take("^"):
                 result = self.fold(result, [(np.power, self.factor())])
         self.depth -= 1
         return result
 
     def atom(self) -> Formula:
         token = self.token
-        if self.take(*_VARIABLES):
+        if self.take(_VARIABLE):
             return lambda t: t
         if _is_number(token) or token in _CONSTANTS:
             self.index += 1
             value = _CONSTANTS[token] if token in _CONSTANTS else float(token)
             return lambda t: np.full_like(t, value)
         if self.take(*_FUNCTIONS):
-            argument = self.bracket(f"Put the argument in brackets, as in {token}(t)")
-            return lambda t: _FUNCTIONS[token](argument(t))
-        return self.bracket(f"Use numbers, t, pi, e, + - * / ^ and {', '.join(_FUNCTIONS)}")
+            return self.call(token)
+        if token not in _BRACKETS:
+            known = f"Use numbers, t, pi, e, + - * / ^ and {', '.join(_FUNCTIONS)}"
+            self.fail(f"{suggestion(token, _WORDS) if len(token) > 1 else ''} {known}".strip())
+        return self.bracket()
 
-    def bracket(self, remedy: str) -> Formula:
-        if not self.take("("):
-            self.fail(remedy)
+    def call(self, name: str) -> Formula:
+        """As in sin(t), sin^2(t) or sin 2t."""
+        powers: list[tuple[np.ufunc, Formula]] = []
+        if self.take("^"):
+            if not _is_number(self.token):
+                self.fail(f"Write a power as {name}(t)^2, and an inverse as asin, acos or atan")
+            powers.append((np.power, self.atom()))
+        if self.token in _BRACKETS:
+            argument = self.bracket()
+        else:
+            first, rest = self.factor(), list[tuple[np.ufunc, Formula]]()
+            while self.token in (_VARIABLE, *_CONSTANTS):
+                rest.append((np.multiply, self.factor()))
+            if self.token in ("/", "(") or (self.token == "*" and not self.before_function()):
+                self.fail(f"This can be read two ways: put the argument of {name} in brackets")
+            argument = self.fold(first, rest)
+        return self.fold(lambda t: _FUNCTIONS[name](argument(t)), powers)
+
+    def before_function(self) -> bool:
+        return self.tokens[self.index + 1][0] in _FUNCTIONS
+
+    def bracket(self) -> Formula:
+        outer, self.closing = self.closing, _BRACKETS[self.take(*_BRACKETS)]
         inner = self.sum()
-        if not self.take(")"):
+        if not self.take(self.closing):
             self.fail("Close the bracket, and write decimals with a point")
-        return inner
+        closed, self.closing = self.closing, outer
+        return (lambda t: np.abs(inner(t))) if closed == "|" else inner
 
 
 def parse(text: str, place: str = "formula") -> Formula:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,14 @@ MAX_PIXELS = 150_000_000
 FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "WEBP")
 
 
-def read_picture(path: Path, longest: int) -> np.ndarray:
-    """Upright 8-bit RGBA, shrunk if need be until no side is over `longest` pixels."""
+@dataclass(frozen=True)
+class Picture:
+    pixels: np.ndarray  # upright, as 8-bit RGBA
+    mm_per_pixel: float  # by the file's resolution, or else at 96 to the inch
+
+
+def read_picture(path: Path, longest: int) -> Picture:
+    """Shrunk if need be until no side is over `longest` pixels."""
     too_big = InputError(
         f"{path}: is over the limit of {MAX_PIXELS // 10**6} million pixels. Save it smaller."
     )
@@ -23,6 +30,8 @@ def read_picture(path: Path, longest: int) -> np.ndarray:
         with warnings.catch_warnings(action="ignore"), Image.open(path, formats=FORMATS) as file:
             if file.width * file.height > MAX_PIXELS:
                 raise too_big
+            dpi = float(file.info.get("dpi", (0,))[0])
+            mm = max(file.size) * 25.4 / (dpi if 10 < dpi < 1e5 else 96)
             file.draft(None, (longest // 2, longest // 2))
             picture = ImageOps.exif_transpose(file)
             if picture.mode.startswith("I"):  # 16-bit grey, which Pillow would clip
@@ -35,4 +44,4 @@ def read_picture(path: Path, longest: int) -> np.ndarray:
             f"{path}: cannot be read as a picture ({error}). Save it as PNG or JPEG."
         ) from error
     picture.thumbnail((longest, longest))
-    return np.asarray(picture)
+    return Picture(np.asarray(picture), mm / max(picture.size))

@@ -11,6 +11,7 @@ from typing import Any
 from fab.design import Design, validated
 from fab.errors import InputError
 from fab.families import Family, family_of
+from fab.inputs.drawings import KINDS, READERS
 from fab.inputs.text import read_toml
 from parts.printer import Printer
 
@@ -30,14 +31,16 @@ def _read(source: Source) -> tuple[dict[str, Any], Path, str]:
     if isinstance(source, Mapping):
         return dict(source), Path(), "design"
     path = Path(source)
-    if path.suffix.lower() == ".svg":
-        return {"kind": "chain", "curve": {"drawing": path.name}}, path.parent, str(path)
-    if path.suffix.lower() == ".toml":
+    if path.name.lower().endswith((".toml", ".toml.txt")):  # Notepad adds its own suffix
         return read_toml(path), path.parent, str(path)
-    raise InputError(f"{path}: is not a kind of file that mechfab reads. Give a .toml or an .svg.")
+    if path.suffix.lower() in READERS:
+        return {"kind": "chain", "curve": {"drawing": path.name}}, path.parent, str(path)
+    raise InputError(
+        f"{path}: is not a kind of file that mechfab reads. Give a .toml design, {KINDS}."
+    )
 
 
-def load(source: Source, options: Mapping[str, float | None], printer: PathLike | None) -> Loaded:
+def load(source: Source, options: Mapping[str, Any], printer: PathLike | None) -> Loaded:
     """`options` override the design's keys. They are named as `table.key`, with lengths in mm."""
     data, folder, place = _read(source)
     family = family_of(data, place)

@@ -21,6 +21,8 @@ PIXELS = ("px", "pixels")
 INPUT_NAMES = ("angle", "input", "theta", "cam angle", "deg", "degrees")
 _UNIT = re.compile(rf"(.*?)(?:[\s_/,]+|\s*[(\[])({'|'.join([*MM, *DEGREES, *PIXELS])})[)\]]?")
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error
+_GROUPED, _HUNDREDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}"), re.compile(r"-?[1-9]\d\d")
+_SPACED = re.compile(r"\s*-?\d+,\d+( +-?\d+(,\d+)?)+\s*")  # decimal commas, parted by spaces
 _SAMPLE = 200_000
 _Row = tuple[int, list[str]]
 
@@ -35,9 +37,43 @@ class Table:
     decimal_comma: bool
     remedy: str
 
+    def pair(
+        self, first: Sequence[str], second: Sequence[str]
+    ) -> tuple[list[int], list[str | None]]:
+        """The places and units of two columns: by these names, or else the only two there are."""
+        names = [name_and_unit(heading) for heading in self.header]
+        found = [[k for k, (name, _) in enumerate(names) if name in n] for n in (first, second)]
+        if all(len(places) == 1 for places in found):
+            places = [found[0][0], found[1][0]]
+        elif wide := next(((line, cells) for line, cells in self.rows if any(cells[2:])), None):
+            hint = "" if self.decimal_comma else " Decimal commas need ; between the cells."
+            raise InputError(
+                f"{self.path}: line {wide[0]} has {len(wide[1])} cells, and it is not clear which "
+                f"columns to read. {self.remedy}{hint}"
+            )
+        else:
+            places = [1, 0] if 1 in found[0] or 0 in found[1] else [0, 1]
+        return places, [names[k][1] if k < len(names) else None for k in places]
+
+    def _check_marks(self, places: Sequence[int]) -> None:
+        """Refuse a comma or point that may part thousands, rather than read it as decimal."""
+        for place in places if self.decimal_comma else ():
+            column = [(line, cells[place]) for line, cells in self.rows if place < len(cells)]
+            for mark, other in (",.", ".,"):
+                marked = [(line, cell) for line, cell in column if mark in cell]
+                if not marked or not all(_GROUPED.fullmatch(cell) for _, cell in marked):
+                    continue
+                if any(other in cell or _HUNDREDS.fullmatch(cell) for _, cell in column):
+                    line, cell = marked[0]
+                    raise InputError(
+                        f"{self.path}: line {line} has {cell!r}, where {mark!r} may mark decimals "
+                        "or thousands. Save the numbers without thousands separators."
+                    )
+
     def columns(self, places: Sequence[int]) -> np.ndarray:
         """The numbers at these places in each row, (rows, places)."""
         numbers = []
+        self._check_marks(places)
         for line, cells in self.rows:
             if self.header and any(cells[len(self.header) :]):
                 problem = f"line {line} has more cells than the header"
@@ -70,12 +106,14 @@ def _number(cell: str, decimal_comma: bool) -> float | None:
 def _delimiter(text: str) -> str:
     lines = [line for line in text[:_SAMPLE].splitlines() if line.strip(" ,;\t") and line[0] != "#"]
     sample = lines[len(lines) // 2] if lines else ""
+    if any(map(_SPACED.fullmatch, lines[len(lines) // 2 :][:20])):
+        return " "
     return next((mark for mark in ";\t," if mark in sample), " ")
 
 
 def rows_of(text: str, path: Path, remedy: str) -> Iterator[_Row]:
     """Each row's line number and trimmed cells. Blank and `#` lines are passed over."""
-    lines = (match[0] for match in re.finditer(r".*\n|.+", text))
+    lines = (match[0].lstrip(" ") for match in re.finditer(r".*\n|.+", text))
     reader = csv.reader(lines, delimiter=_delimiter(text), skipinitialspace=True)
     try:
         for row in reader:
@@ -109,6 +147,8 @@ def read_table(path: Path, remedy: str) -> Table:
             rows.append((line, cells))
         else:
             header = _with_units(header, [cell.lower() for cell in cells])
+    if sum(map(bool, header)) == 1 and rows and sum(map(bool, rows[0][1])) > 1 and header[0]:
+        header = []  # a title
     return Table(path, header, rows, _delimiter(text) != ",", remedy)
 
 

@@ -41,14 +41,19 @@ def read_start(path: Path, size: int) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
 
 
-def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
-    """The file's text with plain newlines. Unmarked text that is not UTF-8 is Windows-1252."""
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     data = read_start(path, limit + 1)
     if len(data) > limit:
         raise InputError(
             f"{path}: is over the limit of {limit // 10**6} MB. "
             "Remove what is not needed, such as embedded images or spare rows."
         )
+    return data
+
+
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
+    """The file's text with plain newlines. Unmarked text that is not UTF-8 is Windows-1252."""
+    data = read_bytes(path, limit)
     try:
         text = data.decode(_encoding(data))
     except (UnicodeDecodeError, LookupError):
@@ -68,5 +73,5 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: is not valid TOML: {error}. Text and formulas need straight quotes, "
-            'as in polar = "cos(3*t)", and numbers a decimal point.'
+            'as in polar = "cos(3*t)", numbers a decimal point, and paths / between folders.'
         ) from error

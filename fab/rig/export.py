@@ -48,6 +48,7 @@ def write_rig(solution: Solution, assembly: Assembly, folder: Path) -> None:
         start=rigging.start,
         mounts=tuple(mounts),
         sheet=plan_sheet(rigging.paper, identity) if rigging.paper else None,
+        safe_seconds=rigging.safe_seconds,
         motor_deg=tuple(np.degrees(turn(rotor.body, rotor.home[:3, 2])).round(6) + 0.0),
     )
     (folder / RIG).write_text(rig.model_dump_json(indent=1, exclude_none=True) + "\n", "utf-8")

@@ -45,4 +45,5 @@ class RigFile(Record):
     start: str
     mounts: tuple[Mount, ...]
     sheet: Sheet | None = None
+    safe_seconds: float | None = Field(default=None, gt=0)
     motor_deg: tuple[float, ...] = Field(min_length=2)

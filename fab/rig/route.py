@@ -47,6 +47,7 @@ def completed(settings: Settings, prediction: Prediction, measured: bool) -> Set
     one_way = cyclic and not measured if settings.one_way is None else settings.one_way
     stroke = np.abs(np.diff(prediction.columns.get(PEN, [0]))).sum()
     seconds = max(_LEAST_SECONDS, prediction.extent(MOTOR) / _MOTOR_DEG_S, stroke / _PEN_MM_S)
+    seconds = max(seconds, prediction.rig.safe_seconds or 0)
     defaults = {"cycles": 2 if measured else 1, "seconds": round(float(seconds), 1)}
     missing = {name: value for name, value in defaults.items() if getattr(settings, name) is None}
     return settings.model_copy(update=missing | {"one_way": one_way})

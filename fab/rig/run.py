@@ -153,7 +153,9 @@ def run_kit(
         with _new_log(path, record) as log:
             recorder.drive(log)
         seconds = rig.latest.time - start
-    measured, notices = tuple(s.column for s in sensors), _notices(recorder.magnets, sensors)
+    measured, notices = tuple(s.column for s in sensors), [*_notices(recorder.magnets, sensors)]
+    if (safe := prediction.rig.safe_seconds or 0) > (settings.seconds or 0):
+        notices.append(f"This was faster than the forecast's safe {safe:g} s for one sweep.")
     return Run(
         path, rig.firmware.simulated, log.samples, log.lost, seconds, measured, tuple(notices)
     )

@@ -34,7 +34,7 @@ def test_solve_writes_links_that_give_its_motion(cli, root, tmp_path):
 def test_the_api_writes_what_the_command_does(cli, root, tmp_path):
     cli("solve", root / "examples/pear.svg", "--width", 90, "--tolerance", 4, "-o", tmp_path / "a")
     fab.solve(root / "examples/pear.svg", tmp_path / "b", width=90, tolerance=4)
-    for name in ("solution.json", "motion.csv"):
+    for name in ("solution.json", "motion.csv", "links.csv", "forecast.csv"):
         assert (tmp_path / "a" / name).read_text() == (tmp_path / "b" / name).read_text()
 
 
@@ -42,13 +42,14 @@ def test_the_api_writes_what_the_command_does(cli, root, tmp_path):
     ("arguments", "status", "message"),
     [
         (["absent.svg"], 2, "Check the path"),
-        (["pear.png"], 2, "Give a .toml or an .svg"),
+        (["pear.pdf"], 2, "Give a .toml design"),
+        (["pear.svg", "--ends", "both"], 2, "'join' or 'open'"),
         (["pear.svg", "--width", "-5"], 2, "width"),
         (["pear.svg", "--width", "nan"], 2, "width"),
         (["pear.svg", "--links", "0"], 2, "links"),
         (["pear.svg", "--links", "3", "--tolerance", "1"], 2, "not both"),
         (["pear.svg", "--outline", "9"], 2, "has no outline 9"),
-        (["pear.svg", "--tolerance", "0.0001"], 1, "Raise the tolerance"),
+        (["rosette.toml", "--tolerance", "1e-30"], 1, "Raise the tolerance"),
     ],
 )
 def test_exit_status_and_remedy(cli, root, tmp_path, arguments, status, message):

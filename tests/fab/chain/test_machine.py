@@ -9,7 +9,7 @@ import pytest
 import fab
 from fab.kit.format import load_kit
 from fab.meshes import overlap
-from parts import pen, sizes
+from parts import sizes
 
 
 def centre(kit, body):
@@ -74,9 +74,9 @@ def test_the_timing_pin_passes_through_bridge_and_deck_alone(kit):
 
 def test_the_pen_floats_both_ways_and_cannot_drop_off(kit):
     clip, felt = kit.home["pen-clip"], kit.home["pen"]
-    assert clashes(kit, "pen", (clip + felt).translate((0, 0, pen.FLOAT))) == set()
-    assert clashes(kit, "pen", clip.translate((0, 0, -pen.FLOAT))) == set()
-    assert clashes(kit, "pen", clip.translate((0, 0, -pen.FLOAT - 2))) == {"pen-stop-screw"}
+    assert clashes(kit, "pen", (clip + felt).translate((0, 0, sizes.PEN_FLOAT))) == set()
+    assert clashes(kit, "pen", clip.translate((0, 0, -sizes.PEN_FLOAT))) == set()
+    assert clashes(kit, "pen", clip.translate((0, 0, -sizes.PEN_FLOAT - 2))) == {"pen-stop-screw"}
 
 
 def test_the_crank_turns_as_often_as_the_instructions_say(kit):

@@ -9,12 +9,18 @@ import shapely
 
 import fab
 from fab.chain import planner
+from fab.chain.design import ChainDesign
 from fab.chain.fourier import Link
-from fab.chain.gearing import smallest_stage
-from fab.distance import hausdorff
+from fab.chain.gearing import stages_for
+from fab.distance import Ruler, evenly
 from parts.involute import Gear, centre_distance
 
 CIRCLE = np.exp(1j * np.linspace(0, math.tau, 2000, endpoint=False))
+DESIGN = ChainDesign(kind="chain", curve={"polar": "1"})
+
+
+def hausdorff(a, b):
+    return Ruler(a).distance(b)
 
 
 def test_distance_is_two_way_and_ignores_timing():
@@ -28,21 +34,10 @@ def test_distance_is_two_way_and_ignores_timing():
 @pytest.mark.parametrize("links", [2, 5])
 def test_the_reported_error_agrees_with_geos(root, links):
     solution = fab.solve(root / "examples/pear.svg", width=150, links=links)
-    motion, target = solution.motion(), solution.target.outline[::4]
+    motion, target = solution.motion(), evenly(solution.target.outline, 3000)
     drawn = shapely.LinearRing(np.column_stack([motion["x_mm"], motion["y_mm"]]))
     wanted = shapely.LinearRing(np.column_stack([target.real, target.imag]))
     assert solution.max_error == pytest.approx(shapely.hausdorff_distance(drawn, wanted), abs=0.02)
-
-
-def test_tolerance_gives_the_fewest_terms_that_meet_it(root):
-    pear = root / "examples/pear.svg"
-    solution = fab.solve(pear, width=150, tolerance=2)
-    assert solution.max_error <= 2
-    assert all(
-        fab.solve(pear, width=150, links=n).max_error > 2 for n in range(1, len(solution.links))
-    )
-    with pytest.raises(fab.DesignError, match="the best is"):
-        fab.solve(pear, width=150, tolerance=1e-4)
 
 
 def test_useless_links_are_left_out(chain_of):
@@ -54,8 +49,8 @@ def test_useless_links_are_left_out(chain_of):
 @pytest.mark.parametrize("length", [1.0, 1.5, 12.0, 90.0])
 def test_every_mild_ratio_has_a_stage(length):
     ratios = {Fraction(p, q) for p in range(1, 21) for q in range(1, 21) if 0.25 <= p / q <= 4}
-    for ratio in ratios:
-        stage = smallest_stage(ratio, length)
+    assert all(stages_for(ratio, length) for ratio in ratios)
+    for ratio, stage in ((r, stage) for r in ratios for stage in stages_for(r, length)):
         assert (
             stage.sun * stage.pinion * ratio.denominator
             == stage.planet * stage.hub * ratio.numerator
@@ -89,18 +84,20 @@ def test_planned_teeth_give_the_speeds_exactly(seed):
     chance = random.Random(seed)
     speeds = chance.sample([w for w in range(-9, 10) if w], chance.randint(2, 9))
     links = [Link(chance.choice([1, 2.5, 8, 60]), w, chance.uniform(-3, 3)) for w in speeds]
-    train = planner.plan(links, 0.2)
+    train = planner.plan(links, DESIGN)
     assert set(train.links) == set(links)
     wanted = [link.speed for link in train.links]
     assert absolute_speeds(wanted[0], train.stages) == pytest.approx(wanted, abs=1e-6)
 
 
-def test_annealing_finds_the_best_order_and_repeats():
+def test_annealing_finds_the_best_order_and_repeats(monkeypatch):
+    monkeypatch.setattr(planner, "_EXHAUSTIVE", 0)
     links = [Link(60 / k**1.5, w, 0) for k, w in enumerate([1, -1, 2, -3, 4, -2, 5, 3], 1)]
-    search, train = planner._Search(links, 0.2), planner.plan(links, 0.2)
+    search, train = planner._Search(links, DESIGN), planner.plan(links, DESIGN)
     cost = search.cost(tuple(links.index(link) for link in train.links))
     assert cost <= 1.03 * min(map(search.cost, permutations(range(8))))
-    assert train == planner.plan(links, 0.2)
+    again = planner.plan(links, DESIGN)
+    assert (train.links, train.stages) == (again.links, again.stages)
 
 
 def test_the_butterfly_keeps_all_its_links_at_mild_ratios(butterfly_design):

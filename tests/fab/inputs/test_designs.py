@@ -27,6 +27,11 @@ def test_files_as_editors_save_them(solve, encoding):
     assert width(solve(text, encoding)) == pytest.approx(80, abs=0.01)
 
 
+def test_notepads_added_suffix(tmp_path):
+    (tmp_path / "rose.toml.txt").write_text(ROSE + "width = 80", encoding="utf-8-sig")
+    assert width(fab.solve(tmp_path / "rose.toml.txt")) == pytest.approx(80, abs=0.01)
+
+
 def test_inches_apply_to_the_file_and_not_to_options(solve):
     text = 'units = "in"\n' + ROSE + "width = 4\n"
     assert width(solve(text)) == pytest.approx(101.6, abs=0.01)
@@ -56,6 +61,12 @@ def test_a_printer_profile(solve, root):
         (ROSE + "[curve.fourier]\nz = [1]", "Use one of: a, b, c, d"),
         (ROSE + "[printer]\nnozzle = 0.4", "Did you mean nozzle_mm"),
         (ROSE + "[printer]\nbacklash_mm = 3", "printer.backlash_mm: should be less than"),
+        (ROSE + "links = 3", r"curve.links: unknown key. Put it under \[fit\]"),
+        (ROSE + 'units = "in"', "Put it at the top"),
+        (ROSE.replace("chain", "chian"), "Did you mean chain"),
+        (ROSE.replace("kind", "knid"), "'knid' is no key"),
+        (ROSE + 'ends = "open"', "range of t"),
+        ('kind = "chain"\n[curve]\ndrawing = "C:\\Users\\a.svg"', "/ between folders"),
         (ROSE + "width = -5", "curve.width: should be greater than 0, not -5"),
         (ROSE + "width = nan", "curve.width"),
         (ROSE + "width = true", "curve.width"),
