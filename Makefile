@@ -22,6 +22,8 @@ lint: $(READY)
 
 benchmark: $(READY) tools
 	$(BIN)/python benchmarks/build_cost.py
+	$(BIN)/python benchmarks/fewest_links.py
+	$(BIN)/python -m benchmarks.input_cost
 	$(BIN)/python -m benchmarks.step_rate
 	$(BIN)/python benchmarks/diagnosis.py
 

@@ -65,14 +65,16 @@ class Drawing:
         quantity = Quantity(PEN, "mm", raw, deviation, repeats, removed, None, readings)
         return quantity, float(np.average(near, weights=lengths))
 
-    def _best_addition(self, now: Placing, free: list[int]) -> tuple[Placing, int] | None:
+    def _best_addition(
+        self, now: Placing, free: list[int], afresh: Placing
+    ) -> tuple[Placing, int] | None:
         few, sized, trials = self.some[:_SEARCH_POINTS], self.trace.sized, []
         for k, suspect in enumerate(self.drawer.suspects):
             if k in free or suspect.turns:
                 continue
             for guess in (0.0, *suspect.guesses):
                 values = now.values + guess * (np.arange(len(now.values)) == k)
-                for start in (now, *self.starts[1:2]) if guess else (now,):
+                for start in (now, afresh) if guess else (now,):
                     trial = replace(start, values=values)
                     trials.append((refine(trial, few, self.drawer, sized, [*free, k], 5), k))
         trials.sort(key=lambda trial: trial[0].cost)
@@ -86,11 +88,11 @@ class Drawing:
         good = (fit for fit in fits if fit[0].cost <= limit)
         return min(good, key=lambda fit: np.abs(fit[0].values / leasts).sum(), default=None)
 
-    def _explained(self) -> tuple[Placing, list[int]]:
+    def _explained(self, starts: list[Placing]) -> tuple[Placing, list[int]]:
         """Add the suspect that explains most, again and again; then drop those not needed."""
-        now, free = self.starts[0], list[int]()
+        now, free = starts[0], list[int]()
         while len(free) < _MOST_FAULTS and now.cost > _RESOLUTION:
-            found = self._best_addition(now, free)
+            found = self._best_addition(now, free, starts[1])
             if not found or found[0].cost > (1 - _EXPLAINS) * now.cost:
                 break
             now, free = found[0], [*free, found[1]]
@@ -105,8 +107,18 @@ class Drawing:
     def _credible(self, placing: Placing) -> bool:
         return bool(placing.cost < _UNEXPLAINED * np.abs(self.path - self.path.mean()).max())
 
+    def _simplest(self) -> tuple[Placing, list[int]]:
+        """A fault can make a nearly symmetric path fit best in a mirror, where it takes more."""
+        placing, free = self._explained(self.starts)
+        if len(free) > 1 and not self.trace.placed:
+            starts = place(self.trace, self.some, self.drawer, [not placing.mirrored])
+            other, fewer = self._explained(starts)
+            if len(fewer) < len(free) and (1 - _EXPLAINS) * other.cost < placing.cost + _RESOLUTION:
+                return other, fewer
+        return placing, free
+
     def findings(self) -> Iterator[Finding]:
-        placing, free = self._explained()
+        placing, free = self._simplest()
         if not self._credible(placing):
             return
         turn, pivot = math.degrees(cmath.phase(placing.turn)), self.drawer.pivot

@@ -82,20 +82,23 @@ def _spread(points: np.ndarray) -> tuple[complex, float]:
     return centre, math.sqrt(np.average(np.abs(points - centre) ** 2, weights=1 / crowd))
 
 
-def place(trace: Trace, points: np.ndarray, drawer: Drawer) -> list[Placing]:
+def place(
+    trace: Trace, points: np.ndarray, drawer: Drawer, hands: Sequence[bool] = (False, True)
+) -> list[Placing]:
     """Ways to lay the sound machine's path on `points`, some of the trace's; the likeliest first.
 
-    A symmetric path fits several ways. Then the least turn is taken, and pixels as y down.
+    `hands` says whether to try it mirrored, or not, or both. A symmetric path fits several ways.
+    Then the least turn is taken, and pixels as y down.
     """
     sound = np.zeros(len(drawer.suspects))
     (centre, size), starts = _spread(drawer.path(sound)), []
-    for mirrored in (False,) if trace.placed else (False, True):
+    for mirrored in (False,) if trace.placed else hands:
         seen_centre, seen_size = _spread(points.conj() if mirrored else points)
         scale = 1 if trace.sized else seen_size / size
         for k in range(1 if trace.placed else _TURNS):
             turn = cmath.rect(scale, math.tau * k / _TURNS)
             starts.append(Placing(turn, seen_centre - turn * centre, mirrored, sound))
-    as_given = [Placing(1, 0, False, sound)] * trace.sized
+    as_given = [Placing(1, 0, False, sound)] * (trace.sized and False in hands)
     rough = [refine(s, points[:_ROUGH_POINTS], drawer, trace.sized, rounds=6) for s in starts]
     rough.sort(key=lambda placing: placing.cost)
     good = [p for p in rough if p.cost < 2 * rough[0].cost + 0.002 * size]

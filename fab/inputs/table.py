@@ -22,7 +22,7 @@ INPUT_NAMES = ("angle", "input", "theta", "cam angle", "deg", "degrees")
 _UNIT = re.compile(rf"(.*?)(?:[\s_/,]+|\s*[(\[])({'|'.join([*MM, *DEGREES, *PIXELS])})[)\]]?")
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error
 _GROUPED, _HUNDREDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}"), re.compile(r"-?[1-9]\d\d")
-_SPACED = re.compile(r"\s*-?\d+,\d+( +-?\d+(,\d+)?)+\s*")  # decimal commas, parted by spaces
+_SPACED = re.compile(r"\s*-?\d+(,\d+)?( +-?\d+(,\d+)?)+\s*")  # so that any commas are decimal
 _SAMPLE = 200_000
 _Row = tuple[int, list[str]]
 

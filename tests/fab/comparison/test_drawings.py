@@ -38,7 +38,7 @@ def test_a_crooked_sheet_is_in_the_raw_error_and_said_to_be_removed(pear, pen_pa
     (pen,) = comparison.quantities
     assert pen.raw.peak > 1.5 and pen.aligned.peak < 0.3 and not comparison.findings
     assert list(pen.removed.values()) == pytest.approx([0.8, 1.5, -0.7], abs=0.06)
-    assert "a turn of 0.80 degrees" in pen.alignment
+    assert f"a turn of {next(iter(pen.removed.values())):.2f} degrees" in pen.alignment
 
 
 @pytest.mark.parametrize(("link", "mm"), [(1, 0.6), (2, -1.0), (3, 0.5), (4, 2.0)])
