@@ -2,6 +2,7 @@ import fcntl
 import functools
 import gc
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -33,6 +34,11 @@ def butterfly_design():
 
 
 @pytest.fixture(scope="session")
+def butterfly(butterfly_design):
+    return fab.solve(butterfly_design)
+
+
+@pytest.fixture(scope="session")
 def chain_of():
     """A design whose links are the given (speed, length, phase) terms."""
 
@@ -47,8 +53,19 @@ def chain_of():
 
 
 @pytest.fixture(scope="session")
-def built_once(tmp_path_factory, worker_id):
-    """A checked kit by name, shared between the test processes."""
+def build_unpictured():
+    """`fab.build` with its whole check, but without the renderings, which are slow."""
+
+    def build(solution, out):
+        with mock.patch("fab.kit.pictures.write_pictures"):
+            return fab.build(solution, out)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory, worker_id, build_unpictured):
+    """A checked kit by name, shared between the test processes. One of each family is pictured."""
     shared = tmp_path_factory.getbasetemp()
     shared = shared if worker_id == "master" else shared.parent
 
@@ -56,7 +73,8 @@ def built_once(tmp_path_factory, worker_id):
         with (shared / f"{name}.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not (shared / name).exists():
-                assert fab.build(solution, shared / name).ok
+                pictured = name in ("sound", "cam-roller", "clamp-regular")
+                assert (fab.build if pictured else build_unpictured)(solution, shared / name).ok
         return load_kit(shared / name)
 
     return build

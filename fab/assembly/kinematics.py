@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -36,14 +37,22 @@ class Joint(Record):
 
     def moved(self, q: np.ndarray) -> np.ndarray:
         """Matrices (N, 4, 4) for N coordinates, in radians or mm."""
-        matrix = np.tile(np.eye(4), (len(q), 1, 1))
+        twist, q = _twist(self), q[:, None, None]
         if self.kind == "slide":
-            matrix[:, :3, 3] = q[:, None] * self.direction
-            return matrix
-        cross, angle = np.cross(np.eye(3), self.direction), q[:, None, None]
-        matrix[:, :3, :3] += np.sin(angle) * cross + (1 - np.cos(angle)) * (cross @ cross)
-        matrix[:, :3, 3] = self.point - matrix[:, :3, :3] @ self.point
-        return matrix
+            return np.eye(4) + q * twist
+        return np.asarray(np.eye(4) + np.sin(q) * twist + (1 - np.cos(q)) * (twist @ twist))
+
+
+@lru_cache(maxsize=1024)
+def _twist(joint: Joint) -> np.ndarray:
+    """The derivative of the joint's matrix by its coordinate, at 0."""
+    twist = np.zeros((4, 4))
+    if joint.kind == "slide":
+        twist[:3, 3] = joint.direction
+    else:
+        twist[:3, :3] = np.cross(np.eye(3), joint.direction)
+        twist[:3, 3] = -twist[:3, :3] @ joint.point
+    return twist
 
 
 class Body(Record):

@@ -8,7 +8,7 @@ in steps no longer than the gap between them.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import combinations, product
 
 import manifold3d as m3
@@ -18,7 +18,7 @@ import shapely
 from fab.assembly.kinematics import Path
 from fab.checks.gears import Mesh
 from fab.checks.report import Fault
-from fab.checks.slabs import TOUCH, Motions, Planar, Slab, View
+from fab.checks.slabs import TOUCH, Motions, Planar, Slab, View, moved
 from fab.kit.format import Kit
 from fab.meshes import box_gap, overlap
 
@@ -26,11 +26,7 @@ CLASH_VOLUME = 0.05
 """Less than this, in cubic mm, is faceting where two surfaces touch."""
 LEAST_STEP = 0.2
 """Parts closer than this are tested for overlap at every LEAST_STEP mm of travel."""
-_LOOK_AHEAD = 4.0
-
-
-_Gap = Callable[[np.ndarray], float]
-"""From how the second item has moved, (4, 4), to a lower bound on its distance from the first."""
+_LOOK_AHEAD, _FAR = 4.0, 1000.0
 
 
 def _rings_meet(ours: Slab, theirs: Slab, motion: Planar) -> bool:
@@ -44,30 +40,47 @@ def _rings_meet(ours: Slab, theirs: Slab, motion: Planar) -> bool:
     return False
 
 
-def _shadow_gap(slabs: list[tuple[Slab, Slab]], view: View) -> _Gap:
-    ours, theirs = (
-        np.array([shapely.MultiPolygon(pair[k].regions) for pair in slabs]) for k in (0, 1)
-    )
-    shapely.prepare(ours)
-    across = view.turn[:2, :3]
+class _Solids:
+    """Two solids. Each method takes how the second has moved, (4, 4)."""
 
-    def gap(matrix: np.ndarray) -> float:
-        turn, shift = across @ matrix[:3, :3] @ across.T, across @ matrix[:3, 3]
-        moved = shapely.transform(theirs, lambda points: points @ turn.T + shift)
-        if shapely.intersects(ours, moved).any():
+    def __init__(self, ours: m3.Manifold, theirs: m3.Manifold) -> None:
+        self.ours, self.theirs = ours, theirs
+
+    def gap(self, matrix: np.ndarray) -> float:
+        """A lower bound on their distance."""
+        theirs = self.theirs.transform(matrix[:3])
+        apart = box_gap(self.ours, theirs)
+        return apart if apart >= _LOOK_AHEAD else self.ours.min_gap(theirs, _LOOK_AHEAD)
+
+    def clash(self, matrix: np.ndarray) -> bool:
+        return overlap(self.ours, self.theirs.transform(matrix[:3])) > CLASH_VOLUME
+
+
+class _Shadows(_Solids):
+    """Two solids that can meet only in these pairs of slabs, whose shadows are quicker to ask."""
+
+    def __init__(
+        self, ours: m3.Manifold, theirs: m3.Manifold, slabs: list[tuple[Slab, Slab]], view: View
+    ) -> None:
+        super().__init__(ours, theirs)
+        self.view = view
+        self.still, self.moving = np.array(
+            [[shapely.MultiPolygon(a.within(b).regions) for a, b in (s, s[::-1])] for s in slabs]
+        ).T
+        self.cores = shapely.buffer(self.moving, -TOUCH)
+        shapely.prepare(self.still)
+
+    def gap(self, matrix: np.ndarray) -> float:
+        moving = moved(self.moving, self.view.flat(matrix))
+        if shapely.intersects(self.still, moving).any():
             return 0.0
-        return float(shapely.length(shapely.shortest_line(ours, moved)).min())
+        return float(
+            np.fmin.reduce(shapely.length(shapely.shortest_line(self.still, moving)), initial=_FAR)
+        )
 
-    return gap
-
-
-def _solid_gap(ours: m3.Manifold, theirs: m3.Manifold) -> _Gap:
-    def gap(matrix: np.ndarray) -> float:
-        moved = theirs.transform(matrix[:3])
-        apart = box_gap(ours, moved)
-        return apart if apart >= _LOOK_AHEAD else ours.min_gap(moved, _LOOK_AHEAD)
-
-    return gap
+    def clash(self, matrix: np.ndarray) -> bool:
+        cores = moved(self.cores, self.view.flat(matrix))
+        return shapely.intersects(self.still, cores).any() and super().clash(matrix)
 
 
 def _travel(kit: Kit, solid: m3.Manifold, path: Path) -> np.ndarray:
@@ -93,19 +106,19 @@ def _reversed(path: Path) -> Path:
     return [(j, -sign) for j, sign in reversed(path)]
 
 
-def _first_clash(
-    kit: Kit, a: m3.Manifold, b: m3.Manifold, path: Path, gap_at: _Gap
-) -> float | None:
+def _first_clash(kit: Kit, pair: _Solids, path: Path) -> float | None:
     """The pose, perhaps fractional, at which two solids first overlap."""
-    travel = min(_travel(kit, b, path), _travel(kit, a, _reversed(path)), key=np.max)
+    travel = min(
+        _travel(kit, pair.theirs, path), _travel(kit, pair.ours, _reversed(path)), key=np.max
+    )
     poses, gone = np.arange(len(travel)), 0.0
     while True:
         pose = float(np.interp(gone, travel, poses)) if gone else 0.0
         whole = min(int(pose), len(poses) - 2)
         q = kit.joints[whole] + (pose - whole) * (kit.joints[whole + 1] - kit.joints[whole])
         matrix = kit.tree.along(path, q[None])[0]
-        gap = gap_at(matrix)
-        if gap < TOUCH and overlap(a, b.transform(matrix[:3])) > CLASH_VOLUME:
+        gap = pair.gap(matrix)
+        if gap < TOUCH and pair.clash(matrix):
             return pose
         if gone >= travel[-1]:
             return None
@@ -117,8 +130,7 @@ def _clear_when_spun(kit: Kit, motions: Motions, a: str, b: str, path: Path) -> 
     j = path[-1][0]
     if kit.tree.joints[j].kind != "turn" or np.ptp(kit.joints[:, j]) < 2 * np.pi:
         return False
-    ours, spun = kit.home[a], motions.spun(b, j)
-    return _first_clash(kit, ours, spun, path[:-1], _solid_gap(ours, spun)) is None
+    return _first_clash(kit, _Solids(kit.home[a], motions.spun(b, j)), path[:-1]) is None
 
 
 def collisions(
@@ -135,13 +147,13 @@ def collisions(
                 mesh = meshes.get(frozenset((a, b)))
                 if not slabs or (mesh and mesh.never_clashes()):
                     continue
-                gap = _shadow_gap(slabs, view)
+                pair: _Solids = _Shadows(kit.home[a], kit.home[b], slabs, view)
             elif any(
                 _clear_when_spun(kit, motions, *way)
                 for way in ((a, b, path), (b, a, _reversed(path)))
             ):
                 continue
             else:
-                gap = _solid_gap(kit.home[a], kit.home[b])
-            if (pose := _first_clash(kit, kit.home[a], kit.home[b], path, gap)) is not None:
+                pair = _Solids(kit.home[a], kit.home[b])
+            if (pose := _first_clash(kit, pair, path)) is not None:
                 yield Fault("collision", (a, b), "collide", kit.input_at(pose))

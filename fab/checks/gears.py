@@ -71,7 +71,7 @@ class Mesh:
             ]
             if sum(reach) > self.distance:
                 self.slabs.append(pair)
-                self.face += min(s.high for s in pair) - max(s.low for s in pair)
+                self.face += pair[0].beside(pair[1])
                 self.reach = np.maximum(self.reach, reach)
         # Teeth that pass the line of centres on a, less those on b: zero for gears that roll.
         self.slip = (motion.angles * [-self.teeth[0], self.teeth[1]]).sum(axis=1) / math.tau

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 
 import numpy as np
+import shapely
 
 from fab.assembly.model import BEARING_KINDS, Contact
 from fab.checks.collisions import CLASH_VOLUME
 from fab.checks.report import Fault
+from fab.checks.slabs import Motions, moved
 from fab.kit.format import Kit
-from fab.meshes import overlap, touching
+from fab.meshes import overlap, polygons, touching
 
 JOINED = 0.25
 IN_CONTACT = 0.6
@@ -64,19 +66,33 @@ def _captive(kit: Kit, contact: Contact) -> Iterator[Fault]:
         yield Fault("held", (contact.a, contact.b), problem, kit.input_at(0))
 
 
-def _closed(kit: Kit, contact: Contact) -> Iterator[Fault]:
+def _in_doubt(kit: Kit, motions: Motions, a: str, b: str) -> np.ndarray:
+    """The poses at which one level slice through two items does not show them in contact."""
+    path = motions.path(kit.items[a].body, kit.items[b].body)
+    if not (view := motions.view(path)):
+        return np.arange(len(kit.inputs))
+    height = np.median([*view.heights[a], *view.heights[b]])
+    ours, theirs = (shapely.MultiPolygon(polygons(view.solids[n].slice(height))) for n in (a, b))
+    shapely.prepare(ours)
+    flats = view.flat(kit.tree.along(path, kit.joints))
+    return np.flatnonzero([not ours.dwithin(moved(theirs, flat), IN_CONTACT) for flat in flats])
+
+
+def _closed(kit: Kit, motions: Motions, contact: Contact) -> Iterator[Fault]:
     """A bearing on a joint of the tree keeps its gap; any other contact is tried at every pose."""
     path = kit.tree.path(kit.items[contact.a].body, kit.items[contact.b].body)
-    count = len(kit.inputs)
-    on_tree = contact.kind in BEARING_KINDS and len(path) == 1
-    for pose in np.linspace(0, count - 1, _BEARING_POSES if on_tree else count).astype(int):
+    if contact.kind in BEARING_KINDS and len(path) == 1:
+        poses = np.linspace(0, len(kit.inputs) - 1, _BEARING_POSES).astype(int)
+    else:
+        poses = _in_doubt(kit, motions, contact.a, contact.b)
+    for pose in poses:
         if not touching(kit.placed(contact.a, pose), kit.placed(contact.b, pose), IN_CONTACT):
             problem = f"their {contact.kind} contact is open"
             yield Fault("held", (contact.a, contact.b), problem, kit.input_at(pose))
             return
 
 
-def held(kit: Kit) -> Iterator[Fault]:
+def held(kit: Kit, motions: Motions) -> Iterator[Fault]:
     for body, names in kit.members.items():
         yield from _rigid(kit, body, names)
     bearings = {
@@ -90,4 +106,4 @@ def held(kit: Kit) -> Iterator[Fault]:
         yield from _captive(kit, contact)
     for contact in kit.manifest.contacts:
         if contact.kind in (*BEARING_KINDS, "cam"):
-            yield from _closed(kit, contact)
+            yield from _closed(kit, motions, contact)

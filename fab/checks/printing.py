@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
+from pathlib import Path
 
 import manifold3d as m3
 import numpy as np
@@ -65,14 +66,18 @@ def printable(kit: Kit, name: str) -> Iterator[Fault]:
         yield Fault("wall", (name,), problem)
 
 
-def step_matches(kit: Kit, name: str) -> Iterator[Fault]:
+def step_volumes(path: Path) -> list[float]:
+    """Of the valid solids that can be read from it."""
     import cadquery as cq
 
-    step = kit.manifest.parts[name].step
     try:
-        solids = cq.importers.importStep(str(kit.folder / (step or ""))).solids().vals()
+        solids = cq.importers.importStep(str(path)).solids().vals()
     except ValueError:
         solids = []
-    volumes = [s.Volume() for s in solids if isinstance(s, cq.Solid) and s.isValid()]
+    return [s.Volume() for s in solids if isinstance(s, cq.Solid) and s.isValid()]
+
+
+def step_matches(kit: Kit, name: str) -> Iterator[Fault]:
+    volumes = step_volumes(kit.folder / (kit.manifest.parts[name].step or ""))
     if len(volumes) != 1 or abs(volumes[0] / kit.meshes[name].volume - 1) > 0.01:
         yield Fault("step", (name,), "the STEP is missing, invalid, or over 1% from the STL")

@@ -46,7 +46,7 @@ def check_kit(kit: Kit, progress: Progress = silent) -> Report:
         *(mesh.faults for mesh in meshes.values()),
         partial(collisions, motions=motions, meshes=meshes),
         springs.springs_clear,
-        holding.held,
+        partial(holding.held, motions=motions),
         motion.pen_follows_solution,
         order.workable_order,
     ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
+from typing import Any
 
 import manifold3d as m3
 import numpy as np
@@ -18,6 +19,11 @@ from fab.meshes import levels, polygons
 TOUCH = 0.01
 """Faces that overlap by less than this, in mm, only touch. It is the STL's chord error."""
 _FACETS = 48
+
+
+def moved(shapes: Any, flat: np.ndarray) -> Any:
+    """Shapely's shapes after one of `View.flat`'s motions."""
+    return shapely.transform(shapes, lambda points: points @ flat[:, :2].T + flat[:, 2])
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,15 @@ class Slab:
     @cached_property
     def regions(self) -> list[shapely.Polygon]:
         return polygons(self.shadow)
+
+    def beside(self, other: Slab) -> float:
+        """The height that the two share."""
+        return min(self.high, other.high) - max(self.low, other.low)
+
+    def within(self, other: Slab) -> Slab:
+        """The part that is at the other's heights."""
+        low, high = max(self.low, other.low), min(self.high, other.high)
+        return self if (low, high) == (self.low, self.high) else Slab(self.solid, low, high)
 
     def rings(self, centre: complex) -> list[tuple[float, float]]:
         """The inner and outer radius that each region sweeps in a full turn about `centre`."""
@@ -64,6 +79,12 @@ class View:
             self._slabs[item] = [Slab(solid, low, high) for low, high in pairwise(levels(solid))]
         return self._slabs[item]
 
+    def flat(self, matrix: np.ndarray) -> np.ndarray:
+        """Motions (..., 4, 4) that keep to their height, as (..., 2, 3) in the view's plane."""
+        across = self.turn[:2, :3]
+        turn, shift = across @ matrix[..., :3, :3] @ across.T, across @ matrix[..., :3, 3:]
+        return np.concatenate([turn, shift], axis=-1)
+
     def side_by_side(self, a: str, b: str) -> list[tuple[Slab, Slab]]:
         """The pairs of slabs that share some height."""
         (low_a, high_a), (low_b, high_b) = self.heights[a], self.heights[b]
@@ -73,7 +94,7 @@ class View:
             (ours, theirs)
             for ours in self.slabs(a)
             for theirs in self.slabs(b)
-            if min(ours.high, theirs.high) - max(ours.low, theirs.low) > TOUCH
+            if ours.beside(theirs) > TOUCH
         ]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -24,17 +25,16 @@ def _fragments(corners: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, ..
     first = np.ceil(corners[:, :, 1].min(axis=1)).astype(int)
     face, place = _spread(np.ceil(corners[:, :, 1].max(axis=1)).astype(int) - first)
     row = first[face] + place
-    start, end = corners[face], np.roll(corners, -1, axis=1)[face]
-    crosses = (start[:, :, 1] <= row[:, None]) != (end[:, :, 1] <= row[:, None])
-    part = (row[:, None] - start[:, :, 1]) / np.where(crosses, (end - start)[:, :, 1], 1)
-    x = start[:, :, 0] + part * (end - start)[:, :, 0]
-    left = np.ceil(np.where(crosses, x, 1e9).min(axis=1)).astype(int)
-    right = np.ceil(np.where(crosses, x, -1e9).max(axis=1)).astype(int)
+    x, y = corners[:, :, 0].T[:, face], corners[:, :, 1].T[:, face]
+    next_x, next_y = np.roll(x, -1, axis=0), np.roll(y, -1, axis=0)
+    crosses = (y <= row) != (next_y <= row)
+    cuts = x + (row - y) / np.where(crosses, next_y - y, 1) * (next_x - x)
+    left = np.ceil(np.where(crosses, cuts, 1e9).min(axis=0)).astype(int)
+    right = np.ceil(np.where(crosses, cuts, -1e9).max(axis=0)).astype(int)
+    across, up = (-normals[:, :2] / normals[:, 2:]).T[:, face]
+    depth = corners[face, 0, 2] + across * (left - x[0]) + up * (row - y[0])
     span, place = _spread(np.maximum(0, right - left))
-    face, row, column = face[span], row[span], left[span] + place
-    origin, normal = corners[face, 0], normals[face]
-    rise = normal[:, 0] * (column - origin[:, 0]) + normal[:, 1] * (row - origin[:, 1])
-    return row, column, origin[:, 2] - rise / normal[:, 2], face
+    return row[span], left[span] + place, depth[span] + across[span] * place, face[span]
 
 
 def render(
@@ -67,12 +67,16 @@ def render(
     shade = 0.5 + 0.55 * np.clip(normals @ _LIGHT, 0, 1)
     colours = np.array([colour for _, colour in objects])[owner] * shade[:, None]
     image = np.vstack([np.minimum(colours, 1), np.ones(3)]).astype(np.float32)[seen]
-    whose, normal = np.append(owner, -1)[seen], normals.astype(np.float32)[seen]
-    edge = np.zeros_like(seen, bool)
+    owner, edge = np.append(owner, -1), np.zeros_like(seen, bool)
     for axis in (0, 1):
-        crease = (normal * np.roll(normal, 1, axis)).sum(axis=2) < 0.8
-        step = np.abs(depth - np.roll(depth, 1, axis)) > 2 + 1.5 / np.maximum(normal[..., 2], 0.05)
-        edge |= crease | step | (whose != np.roll(whose, 1, axis))
+        beside = np.roll(seen, 1, axis)
+        at = np.nonzero(seen != beside)
+        ours, theirs = seen[at], beside[at]
+        crease = (normals[ours] * normals[theirs]).sum(axis=1) < 0.8
+        drop = np.abs(depth[at] - np.roll(depth, 1, axis)[at])
+        step = drop > 2 + 1.5 / np.maximum(normals[ours, 2], 0.05)
+        edge[at] |= crease | step | (owner[ours] != owner[theirs])
     image[edge] *= 0.35
-    blocks = image[::-1].reshape(height // _OVERSAMPLE, _OVERSAMPLE, -1, _OVERSAMPLE, 3)
-    return blocks.mean(axis=(1, 3))
+    picks = product(range(_OVERSAMPLE), repeat=2)
+    total = sum(image[row::_OVERSAMPLE, column::_OVERSAMPLE] for row, column in picks)
+    return np.asarray(total)[::-1] / _OVERSAMPLE**2

@@ -86,8 +86,14 @@ def test_the_crank_turns_as_often_as_the_instructions_say(kit):
     assert f"{abs(turns)} times, {way} " in (kit.folder / "assembly.md").read_text()
 
 
-def test_the_butterfly_is_built_with_all_14_links_at_250_mm(butterfly_design, tmp_path):
-    report = fab.build(fab.solve(butterfly_design), tmp_path)
+def test_the_butterfly_keeps_all_its_links_at_mild_ratios(butterfly):
+    assert len(butterfly.links) == 14
+    assert np.ptp(butterfly.motion()["x_mm"]) == pytest.approx(250, abs=0.05)
+    assert all(0.5 <= stage.ratio <= 2 for stage in butterfly.train.stages)
+
+
+def test_the_butterfly_is_built_with_all_14_links_at_250_mm(butterfly, build_unpictured, tmp_path):
+    report = build_unpictured(butterfly, tmp_path)
     kit = load_kit(tmp_path)
     assert report.least_contact_ratio >= 1.2
     assert np.ptp(kit.pen_path()[:, 0]) == pytest.approx(250, abs=0.05)
@@ -96,9 +102,11 @@ def test_the_butterfly_is_built_with_all_14_links_at_250_mm(butterfly_design, tm
     ] == pytest.approx(13 * sizes.STAGE)
 
 
-def test_one_long_link_is_split_for_a_small_printer_and_scaled(chain_of, root, tmp_path):
+def test_one_long_link_is_split_for_a_small_printer_and_scaled(
+    chain_of, root, build_unpictured, tmp_path
+):
     design = chain_of((1, 110, 0), print={"scale": 2}, pen={"diameter_mm": 16, "length_mm": 90})
-    fab.build(fab.solve(design, printer=root / "examples/small-printer.toml"), tmp_path)
+    build_unpictured(fab.solve(design, printer=root / "examples/small-printer.toml"), tmp_path)
     kit, solution = load_kit(tmp_path), json.loads((tmp_path / "solution.json").read_text())
     assert solution["links"][0]["length_mm"] == pytest.approx(110)
     assert np.hypot(*kit.pen_path()[:, :2].T) == pytest.approx(220)
@@ -106,5 +114,5 @@ def test_one_long_link_is_split_for_a_small_printer_and_scaled(chain_of, root, t
     assert max(mesh.extents.max() for mesh in kit.meshes.values()) <= 180
 
 
-def test_the_smallest_machine_has_room_to_slide_its_base_in(chain_of, tmp_path):
-    assert fab.build(fab.solve(chain_of((4, 0.3, 0), (3, 3, 1))), tmp_path).ok
+def test_the_smallest_machine_has_room_to_slide_its_base_in(chain_of, build_unpictured, tmp_path):
+    assert build_unpictured(fab.solve(chain_of((4, 0.3, 0), (3, 3, 1))), tmp_path).ok

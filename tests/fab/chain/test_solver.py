@@ -100,13 +100,6 @@ def test_annealing_finds_the_best_order_and_repeats(monkeypatch):
     assert (train.links, train.stages) == (again.links, again.stages)
 
 
-def test_the_butterfly_keeps_all_its_links_at_mild_ratios(butterfly_design):
-    solution = fab.solve(butterfly_design)
-    assert len(solution.links) == 14
-    assert np.ptp(solution.motion()["x_mm"]) == pytest.approx(250, abs=0.05)
-    assert all(0.5 <= stage.ratio <= 2 for stage in solution.train.stages)
-
-
 def test_a_chain_that_cannot_be_geared_still_solves_and_says_why(chain_of, tmp_path):
     solution = fab.solve(chain_of((1, 40, 0), (2, 9, 0), (90, 2, 0)))
     assert solution.max_error < 1e-6

@@ -3,6 +3,7 @@
 import json
 import math
 import shutil
+from unittest import mock
 
 import manifold3d as m3
 import numpy as np
@@ -11,6 +12,7 @@ import trimesh
 
 import fab
 from fab.assembly.builder import at
+from fab.checks import printing
 
 
 class Copy:
@@ -57,6 +59,20 @@ class Copy:
 
     def faults(self):
         return fab.check(self.save()).faults
+
+
+@pytest.fixture(scope="module", autouse=True)
+def unchanged_step_files_are_read_once():
+    known, read = {}, printing.step_volumes
+
+    def volumes(path):
+        content = path.read_bytes() if path.is_file() else None
+        if content not in known:
+            known[content] = read(path)
+        return known[content]
+
+    with mock.patch.object(printing, "step_volumes", volumes):
+        yield
 
 
 @pytest.fixture

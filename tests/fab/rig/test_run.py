@@ -135,6 +135,8 @@ def test_however_a_run_ends_the_motor_stops_and_the_log_opens(cam_kit, emulator,
     options = [f"--sensor={column}=none" for column in NO_SENSORS]
     command = [sys.executable, "-m", "fab", "run", cam_kit, "--port", emulator.port, "-o", log]
     pipes = {"stdin": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+    # A test run that was started in the background passes on an ignored interrupt.
+    pipes["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen([*command, *options], **pipes) as run:
         while run.poll() is None and abs(emulator.state()["pulses"][0]) < 100:
             time.sleep(0.02)
