@@ -20,11 +20,17 @@ from PIL import Image, ImageDraw
 from benchmarks.build_cost import measure
 
 SOLVE = """
-import sys, fab
+import sys, time, cv2, ezdxf, fab, svgelements
+from pathlib import Path
+from fab.inputs.curve import CurveTable, load_curve
+start = time.perf_counter()
 try:
+    load_curve(CurveTable(drawing=sys.argv[1], width=100), 1, Path(), "drawing")
+    read = time.perf_counter()
     fab.solve(sys.argv[1], width=100, links=4)
+    print(read - start, time.perf_counter() - read)
 except fab.InputError as error:
-    print(error)
+    print(time.perf_counter() - start, 0 if "limit" in str(error) else error)
 """
 
 
@@ -81,14 +87,16 @@ def main() -> None:
             path, costs = Path(folder, "drawing" + suffix), []
             for count in (large // 10, large, over):
                 writer.submit(write, path, count).result()
-                costs.append(measure("-c", SOLVE, str(path)))
+                _, peak, output = measure("-c", SOLVE, str(path))
+                costs.append(np.array([*map(float, output.split()), peak]))
             small, big, refused = costs
-            if small[2] or big[2] or "limit" not in refused[2]:
-                sys.exit(f"{name}: {[cost[2] for cost in costs]}")
+            if not (small[1] and big[1]) or refused[1]:
+                sys.exit(f"{name}: the limit is not between {large:,} and {over:,}")
+            reading, solving, memory = big / small
             print(
-                f"{name}, {large:,}: {big[0]:.1f} s and {big[1]:.0f} MB, {big[0] / small[0]:.1f} "
-                f"and {big[1] / small[1]:.1f} times a tenth's. {over:,} are refused in "
-                f"{refused[0]:.1f} s.",
+                f"{name}, {large:,}, against a tenth: read in {big[0]:.1f} s ({reading:.1f}x), "
+                f"read and solved in {big[1]:.1f} s ({solving:.1f}x), {big[2]:.0f} MB "
+                f"({memory:.1f}x). {over:,} are refused in {refused[0]:.1f} s.",
                 flush=True,
             )
 

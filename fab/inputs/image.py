@@ -33,6 +33,8 @@ def read_picture(path: Path, longest: int) -> Picture:
             dpi = float(file.info.get("dpi", (0,))[0])
             mm = max(file.size) * 25.4 / (dpi if 10 < dpi < 1e5 else 96)
             file.draft(None, (longest // 2, longest // 2))
+            if file.mode in ("L", "RGB") and not file.has_transparency_data:
+                file.thumbnail((longest, longest))  # before it takes four bytes a pixel
             picture = ImageOps.exif_transpose(file)
             if picture.mode.startswith("I"):  # 16-bit grey, which Pillow would clip
                 picture = Image.fromarray((np.asarray(picture) >> 8).astype(np.uint8))

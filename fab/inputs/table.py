@@ -16,7 +16,8 @@ from fab.errors import InputError
 from fab.inputs.text import read_text
 
 DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi}
-MM = {"mm": 1.0, "cm": 10.0, "um": 1e-3, "µm": 1e-3, "m": 1e3, "in": 25.4, "inch": 25.4}
+MM = {"mm": 1.0, "cm": 10.0, "um": 1e-3, "µm": 1e-3, "m": 1e3, "ft": 304.8, "thou": 0.0254}
+MM |= dict.fromkeys(("in", "inch", "inches"), 25.4)
 PIXELS = ("px", "pixels")
 INPUT_NAMES = ("angle", "input", "theta", "cam angle", "deg", "degrees")
 _UNIT = re.compile(rf"(.*?)(?:[\s_/,]+|\s*[(\[])({'|'.join([*MM, *DEGREES, *PIXELS])})[)\]]?")
@@ -126,8 +127,9 @@ def rows_of(text: str, path: Path, remedy: str) -> Iterator[_Row]:
 
 def _with_units(header: list[str], cells: list[str]) -> list[str]:
     """The header after another line of words. A line of units adds to it; any other replaces it."""
-    units = [cell.strip("()[]") for cell in cells]
-    if len(header) != len(units) or not set(units) <= {*MM, *DEGREES, *PIXELS, "s", "ms", ""}:
+    units = [cell.strip("()[]-") for cell in cells]
+    named = any(name_and_unit(unit)[1] for unit in units) or "" in header[:-1]
+    if len(header) != len(units) or named or not set(units) & {*MM, *DEGREES, *PIXELS}:
         return cells
     return [
         f"{name} ({unit})" if unit and not name_and_unit(name)[1] else name
@@ -147,6 +149,8 @@ def read_table(path: Path, remedy: str) -> Table:
             rows.append((line, cells))
         else:
             header = _with_units(header, [cell.lower() for cell in cells])
+    if not rows and header and _number(header[0], True) is not None:
+        raise InputError(f"{path}: has only one column of numbers. {remedy}")
     if sum(map(bool, header)) == 1 and rows and sum(map(bool, rows[0][1])) > 1 and header[0]:
         header = []  # a title
     return Table(path, header, rows, _delimiter(text) != ",", remedy)

@@ -25,6 +25,7 @@ MAX_SPLINE_DEGREE, MAX_FIT_POINTS = 10, 2000
 _BINARY = b"AutoCAD Binary DXF"
 _R2000 = "0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1015\n0\nENDSEC\n"
 _CURVES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE"}
+_OTHER_POINTS = 1000  # in the header, viewports and layouts
 _SPLINE_FRAME = 16  # a vertex that steers a smoothed polyline, and is not on it
 _MM_BY_UNIT = {1: 25.4, 2: 304.8, 4: 1.0, 5: 10.0, 6: 1e3, 9: 0.0254, 13: 1e-3, 14: 100.0}
 
@@ -35,7 +36,12 @@ def _open(path: Path) -> Drawing:
     if read_start(path, len(_BINARY)) == _BINARY:
         read_bytes(path)
         return ezdxf.filemanagement.readfile(path)
-    text = read_text(path).lstrip("\n")
+    lines = [line.strip() for line in read_text(path).lstrip().split("\n")]
+    # A rough count before the slow parse. The walk's is exact, with each copy of a block.
+    tags = list(zip(lines[::2], lines[1::2], strict=False))
+    elements = sum(code == "0" and value in _CURVES for code, value in tags)
+    check_limits(path, elements, points=sum(code == "10" for code, _ in tags) - _OTHER_POINTS)
+    text = "\n".join(lines)
     if "$ACADVER" not in text and "AcDbEntity" in text:  # ezdxf would take it for R12
         text = _R2000 + text
     return ezdxf.recover.read(io.BytesIO(text.encode()))[0]

@@ -25,7 +25,12 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path, text):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("", "no column x"), ("x,y\n1,2\n3\n", "line 3"), ('x,y\n"1,234",2\n', "line 2")],
+    [
+        ("", "no column x"),
+        ("x\n1\n2\n", "only one column"),
+        ("x,y\n1,2\n3\n", "line 3"),
+        ('x,y\n"1,234",2\n', "line 2"),
+    ],
 )
 def test_a_bad_table_names_the_place(tmp_path, text, message):
     with pytest.raises(InputError, match=f"{message}.*Save it again"):

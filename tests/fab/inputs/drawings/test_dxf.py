@@ -97,6 +97,13 @@ def test_a_bare_list_of_entities_takes_the_designs_unit(tmp_path, curve_of):
     assert curve.size == pytest.approx(101.6) and "no usual unit" in curve.notices[0]
 
 
+def test_lines_that_are_padded_with_spaces(dxf, curve_of):
+    path = dxf(loose)
+    clean = curve_of(path).outline
+    path.write_text(path.read_text().replace("\n", "  \n"))
+    assert curve_of(path).outline == pytest.approx(clean)
+
+
 def test_a_spline_passes_through_its_fit_points(dxf, curve_of):
     through = [(0, 0), (20, 15), (45, -5), (70, 10)]
     curve = curve_of(dxf(lambda space: space.add_spline(through)))

@@ -35,6 +35,12 @@ def test_any_mix_of_the_ways_that_tables_are_saved(points):
         assert curve.outline == pytest.approx(CORNERS, abs=1e-4), text
 
 
+@pytest.mark.parametrize("header", ["n,x,y,f\n-,ft,ft,N", "Run 2,,,\nn,x (ft),y (ft),mm"])
+def test_units_in_a_row_of_their_own_or_under_a_title(points, header):
+    curve = points(f"{header}\n1,0,0,5\n2,1,0,5\n3,0,1,5")
+    assert curve.outline == pytest.approx([0, 304.8, 304.8j])
+
+
 def test_pixels_run_down(points):
     assert points("x (px),y (px)\n0,0\n96,0\n0,48").outline == pytest.approx([0, 25.4, -12.7j])
 
