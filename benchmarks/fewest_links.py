@@ -25,7 +25,12 @@ WIDTH, TOLERANCE = 100.0, 2.0
 
 def distance(first: np.ndarray, second: np.ndarray) -> float:
     rings = [shapely.linearrings(z.real, z.imag).simplify(1e-3) for z in (first, second)]
-    return float(shapely.hausdorff_distance(*shapely.segmentize(rings, 0.1)))
+    farthest = 0.0
+    for ours, theirs in (rings, rings[::-1]):
+        points = shapely.points(shapely.get_coordinates(ours.segmentize(0.2)))
+        shapely.prepare(theirs)
+        farthest = max(farthest, shapely.length(shapely.shortest_line(theirs, points)).max())
+    return float(farthest)
 
 
 def fewest_terms(terms: Series, outline: np.ndarray) -> int:

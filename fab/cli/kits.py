@@ -54,7 +54,7 @@ def solving(make_kit: bool) -> Callable[..., None]:
         ],
         out: Out,
         width: Annotated[float | None, _mm("Scale the curve to this width.")] = None,
-        links: Annotated[int | None, typer.Option(metavar="N", help="Use this many links.")] = None,
+        links: Annotated[int | None, typer.Option(metavar="N", help="Use up to N links.")] = None,
         tolerance: Annotated[float | None, _mm("Use the fewest links within this.")] = None,
         outline: Annotated[
             int | None, typer.Option(metavar="N", help="Which outline; 1 is the longest.")
