@@ -60,8 +60,9 @@ def test_a_follower_that_leaves_its_cam(tmp_path):
     assert fault.input_deg == pytest.approx(np.degrees(np.arccos(1 - 0.6)), abs=1.5)
 
 
-def test_a_follower_that_cuts_into_its_cam(tmp_path):
-    (fault,) = eccentric(tmp_path, 6)
+@pytest.mark.parametrize("depth", [2, 0.04])
+def test_a_follower_that_cuts_into_its_cam(tmp_path, depth):
+    (fault,) = eccentric(tmp_path, 8 - depth)
     assert (fault.check, set(fault.parts)) == ("collision", {"cam", "follower"})
 
 
