@@ -242,7 +242,7 @@ def test_too_many_links_are_called_so_and_the_advice_holds(root):
 
 
 def test_a_run_keeps_to_the_safe_speed(rigged, tmp_path):
-    kit, _ = rigged("pear.svg", width=150, links=7)
+    kit, _ = rigged("butterfly.toml")  # its sway asks for more time than the usual pace would give
     safe = json.loads((kit / "solution.json").read_text())["forecast"]["safe_seconds"]
     quick = fab.run(kit, tmp_path / "quick.csv", "sim", cycles=1, rate=5, seconds=safe / 2)
     usual = fab.run(kit, tmp_path / "usual.csv", "sim", cycles=1, rate=5)
