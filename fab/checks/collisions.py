@@ -9,6 +9,7 @@ in steps no longer than the gap between them.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from itertools import combinations, product
 
 import manifold3d as m3
@@ -67,8 +68,11 @@ class _Shadows(_Solids):
         self.still, self.moving = np.array(
             [[shapely.MultiPolygon(a.within(b).regions) for a, b in (s, s[::-1])] for s in slabs]
         ).T
-        self.cores = shapely.buffer(self.moving, -TOUCH)
         shapely.prepare(self.still)
+
+    @cached_property
+    def cores(self) -> np.ndarray:
+        return np.asarray(shapely.buffer(self.moving, -TOUCH))
 
     def gap(self, matrix: np.ndarray) -> float:
         moving = moved(self.moving, self.view.flat(matrix))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fab.design import validated
+from fab.distance import size_of
 from fab.inputs.table import read_table
 from fab.kit.files import damaged, read_json
 from fab.rig.format import RIG, RigFile
@@ -47,8 +48,7 @@ class Prediction:
 
     def extent(self, column: str) -> float:
         """A column's range, or a drawing's longer side."""
-        values = self.columns[column]
-        return float(max(np.ptp(values.real), np.ptp(values.imag)))
+        return size_of(self.columns[column])
 
     @cached_property
     def span(self) -> float:

@@ -12,7 +12,7 @@ from fab.chain.design import ChainDesign
 from fab.chain.forecast import assumptions as a
 from fab.chain.forecast.errors import Errors, errors_of
 from fab.chain.forecast.loads import Loads, peak_loads, powers
-from fab.chain.forecast.stack import Stack
+from fab.chain.forecast.stack import Stack, from_here_on
 from fab.chain.fourier import Link
 from fab.chain.gearing import Stage
 
@@ -60,7 +60,7 @@ class Model:
 
     def forecast(self, order: Sequence[int], stages: Sequence[Stage]) -> Forecast:
         stack = Stack([self.links[k] for k in order], stages, self.design.pen.length_mm)
-        pen = np.cumsum(self.pen_torques[list(order[::-1])], axis=0)[::-1] * stack.rates[:, None]
+        pen = from_here_on(self.pen_torques[list(order)]) * stack.rates[:, None]
         overrun = powers(stack, pen, a.LEAST_FRICTION) < 0
         errors = errors_of(stack, self.design.printer, self.effects[list(order)], overrun)
         loads = peak_loads(stack, powers(stack, pen))
