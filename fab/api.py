@@ -41,6 +41,7 @@ def solve(
     tolerance: float | None = None,
     outline: int | None = None,
     ends: str | None = None,
+    drive: str | None = None,
     pen_diameter: float | None = None,
     pen_length: float | None = None,
     printer: PathLike | None = None,
@@ -57,6 +58,7 @@ def solve(
         "curve.ends": ends,
         "fit.links": links,
         "fit.tolerance": tolerance,
+        "drive.by": drive,
         "pen.diameter_mm": pen_diameter,
         "pen.length_mm": pen_length,
     }

@@ -21,7 +21,17 @@ if TYPE_CHECKING:
 
 Columns = dict[str, np.ndarray]
 
-_REGISTER = {"chain": "fab.chain", "cam": "fab.cam", "wedge-clamp": "fab.wedge"}
+_REGISTER = {
+    "chain": "fab.chain",
+    "yokes": "fab.yokes",
+    "axis-chains": "fab.axis_chains",
+    "bezier": "fab.bezier",
+    "spherical-chain": "fab.spherical",
+    "algebraic": "fab.algebraic",
+    "linkage": "fab.linkage",
+    "cam": "fab.cam",
+    "wedge-clamp": "fab.wedge",
+}
 """Each kind's package. It has a `FAMILY`, and is imported on first use."""
 
 
@@ -76,10 +86,10 @@ def family_of(data: Mapping[str, Any], place: str) -> Family:
     kind = data.get("kind")
     if not isinstance(kind, str) or kind not in _REGISTER:
         problem = "is missing" if kind is None else f"{kind!r} is unknown"
-        choices = " or ".join(f'kind = "{name}"' for name in _REGISTER)
+        choices = " or ".join(f'"{name}"' for name in _REGISTER)
         if typed := [key for key in data if key != "kind" and suggestion(key, ["kind"])]:
             problem += f", and {typed[0]!r} is no key"
-        remedy = suggestion(kind or "", _REGISTER) or f"Start the design with {choices}."
+        remedy = suggestion(kind or "", _REGISTER) or f"Start the design with kind = {choices}."
         raise InputError(f"{place}: kind {problem}. {remedy}")
     family: Family = importlib.import_module(_REGISTER[kind]).FAMILY
     return family

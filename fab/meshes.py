@@ -15,6 +15,10 @@ def solid_of(mesh: trimesh.Trimesh) -> m3.Manifold:
     return m3.Manifold(m3.Mesh64(np.array(mesh.vertices), np.array(mesh.faces, np.uint64)))
 
 
+def vertices(solid: m3.Manifold) -> np.ndarray:
+    return np.asarray(solid.to_mesh64().vert_properties[:, :3])
+
+
 def levels(solid: m3.Manifold) -> np.ndarray:
     """The heights of a solid's bottom, top and level faces, in order."""
     mesh = solid.to_mesh64()

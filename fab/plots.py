@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,6 +24,16 @@ def graph(axes: Axes, x: np.ndarray, lines: Mapping[str, np.ndarray], title: str
     axes.grid(alpha=0.3)
     if len(lines) > 1:
         axes.legend(fontsize=8)
+
+
+def plan_view(axes: Axes, targets: Sequence[np.ndarray], paths: Sequence[np.ndarray]) -> None:
+    """Complex lines in mm, to scale: those that are wanted, and those that the pen draws."""
+    for lines, label, style in ((targets, "target", "k--"), (paths, "pen", "C0-")):
+        for k, line in enumerate(lines):
+            axes.plot(line.real, line.imag, style, linewidth=0.9, label=None if k else label)
+    axes.set(xlabel="x (mm)", ylabel="y (mm)")
+    axes.set_aspect("equal", "datalim")
+    axes.legend(fontsize=8)
 
 
 def write_plot(solution: Solution, folder: Path) -> None:

@@ -19,7 +19,7 @@ class Bolt:
     """A screw that enters at `at` along `direction` and clamps `grip` mm of material.
 
     Its head is sunk by `sink`, by default so far that the tip ends flush with the far face. One
-    length of screw then serves every joint.
+    length of screw then serves every joint. A `capped` screw has a round head, behind `at`.
     """
 
     at: Vec
@@ -27,6 +27,7 @@ class Bolt:
     grip: float
     sink: float | None = None
     length: float = SCREW_LENGTH
+    capped: bool = False
 
     @property
     def head_depth(self) -> float:

@@ -28,6 +28,17 @@ def screw(length: float = sizes.SCREW_LENGTH) -> cq.Shape:
     return turned([(0, 0), (head, 0), (shank, head - shank), (shank, length), (0, length)])
 
 
+def cap_screw(length: float) -> cq.Shape:
+    """The head's underside is at z = 0 and the shank points along +z."""
+    head, shank = sizes.CAP_HEAD / 2, sizes.SCREW / 2
+    top = -sizes.SCREW
+    return turned([(0, top), (head, top), (head, 0), (shank, 0), (shank, length), (0, length)])
+
+
+def rod(diameter: float, length: float) -> cq.Shape:
+    return cylinder(diameter, 0, length)
+
+
 def nut() -> cq.Shape:
     body = hexagon(sizes.NUT_FLATS, 0, sizes.NUT_HEIGHT)
     return finished([body], [cylinder(sizes.SCREW, -1, sizes.NUT_HEIGHT + 1)])

@@ -11,13 +11,14 @@ from shapely import affinity
 from parts.bars import Bar
 from parts.bolts import UP, Bolt
 from parts.printer import Printer
-from parts.shapes import Disc, bolt_holes, finished, polar, prism
+from parts.shapes import Disc, bolt_holes, cylinder, finished, polar, prism
 from parts.sizes import HOUSING
 
 LEG_ANGLES = tuple(math.radians(degrees) for degrees in (90, 210, 330))
 """One leg stands at the back, so the front (-y) is open."""
 WIDTH, DEPTH = 20.0, 26.0
 HUB_RADIUS = 62.0
+PEG, PEG_HEIGHT = 10.0, 4.0
 _SCREW_RADII = (25.0, 52.0)
 _ARM_START = 16.0
 _CHAMFER = 12.0
@@ -75,7 +76,8 @@ def spokes(length: float) -> shapely.Polygon:
     return shapely.union_all([*arms, web.simplify(2)])
 
 
-def base_hub(printer: Printer) -> cq.Shape:
-    """Joins the three feet."""
+def base_hub(printer: Printer, peg: bool = False) -> cq.Shape:
+    """Joins the three feet. A `peg` in its middle centres what stands on it."""
     holes = bolt_holes(_hub_bolts(HOUSING - DEPTH, sink=None), printer)
-    return finished([prism(spokes(HUB_RADIUS), 0, HOUSING)], holes)
+    middle = [cylinder(PEG, HOUSING, HOUSING + PEG_HEIGHT)] if peg else []
+    return finished([prism(spokes(HUB_RADIUS), 0, HOUSING), *middle], holes)

@@ -87,9 +87,9 @@ def shaft_gear(gear: Gear, printer: Printer, label: int | None = None) -> cq.Sha
     return finished([stacked(spur_gear(gear), spindle(printer, FACE, spacer=False))], cutters)
 
 
-def flatted_gear(gear: Gear, printer: Printer) -> cq.Shape:
-    """A gear for a long shaft, with a tooth on the flat's side."""
-    return finished([spur_gear(gear)], [shaft_bore(printer, 0, FACE)])
+def flatted_gear(gear: Gear, printer: Printer, tooth: float = 0.0) -> cq.Shape:
+    """A gear for a long shaft, with a tooth at the angle `tooth` from the flat."""
+    return finished([placed(spur_gear(gear), angle=tooth)], [shaft_bore(printer, 0, FACE)])
 
 
 def keyed_gear(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import Protocol
 
 from scipy.optimize import brentq
 
@@ -81,6 +82,18 @@ def centre_distance(a: Gear, b: Gear) -> float:
     spread = 2 * math.tan(PRESSURE_ANGLE) * (a.shift + b.shift) / (a.teeth + b.teeth)
     angle = brentq(lambda x: _inv(x) - _inv(PRESSURE_ANGLE) - spread, 0.1, 1.0, xtol=1e-14)
     return (a.base_radius + b.base_radius) / math.cos(angle)
+
+
+class Toothed(Protocol):
+    @property
+    def teeth(self) -> int: ...
+
+
+def meshing_angle(
+    a: Toothed, tooth: float, towards_b: float, b: Toothed, towards_a: float
+) -> float:
+    """Where `b` has a tooth, if `a` has one at `tooth`. Each gear's angles are about its own axis."""
+    return towards_a + (math.pi + (towards_b - tooth) * a.teeth) % math.tau / b.teeth
 
 
 def contact_ratio(

@@ -14,7 +14,8 @@ from itertools import combinations
 import cadquery as cq
 import shapely
 
-from parts import marks
+from parts import marks, pulleys
+from parts.belts import WIDTH, Pulley
 from parts.bolts import UP, Bolt
 from parts.gears import gap_gear
 from parts.involute import Gear
@@ -31,6 +32,7 @@ from parts.shapes import (
     polar,
     prism,
     stacked,
+    turned,
 )
 from parts.sizes import BEARING_OUTSIDE, FACE, GAP, HOUSING, PILLAR, PLATE
 from parts.spindles import axle_bolt, housing, key_socket
@@ -43,28 +45,43 @@ _WINDOW_RADIUS = 2.6
 _RIM = 1.5
 
 
+def pin_radius(pulley: Pulley) -> float:
+    """Of the timing pin beside a hub's pulley, clear of its belt."""
+    return pulley.tip_radius + 2.5
+
+
 @dataclass(frozen=True)
 class Hub:
-    """The gear on top of a link, its timed gap towards `mark`.
+    """The gear or pulley on top of a link, its timed gap or groove towards `mark`.
 
-    A window through the deck shows that gap. The first link has a hole for the timing pin instead.
+    A window through the deck shows that gap. The first link, and any that a belt drives, has a hole
+    for a timing pin instead.
     """
 
-    gear: Gear
+    gear: Gear | Pulley
     mark: float
     pin: Point | None = None
 
     @property
+    def windowed(self) -> bool:
+        return self.pin is None
+
+    @property
     def window(self) -> Point:
+        """Or a pin outside the hub: what screws must keep clear of."""
+        if self.pin and isinstance(self.gear, Pulley):
+            return self.pin
         return polar(self.gear.tip_radius + 0.5, self.mark)
 
     @property
     def disc(self) -> Disc:
-        return ORIGIN, self.gear.tip_radius + _RIM
+        return ORIGIN, max(self.gear.tip_radius, 16.0) + _RIM
 
     @property
     def outline(self) -> list[Disc]:
-        return [self.disc] if self.pin else [self.disc, (self.window, _WINDOW_RADIUS + 2)]
+        if self.pin and isinstance(self.gear, Gear):
+            return [self.disc]
+        return [self.disc, (self.window, _WINDOW_RADIUS + 2)]
 
 
 @dataclass(frozen=True)
@@ -137,7 +154,7 @@ def plan_carriage(hub: Hub, length: float, layshaft: Point, sun: Gear, planet: G
     raise ValueError("no room for three pillars; use smaller gears")
 
 
-def _window(gear: Gear) -> cq.Shape:
+def _window(gear: Gear, plate: float) -> cq.Shape:
     """A keyhole on +x: wide outside the gear, its stem in the gap so that no tooth overhangs."""
 
     def flank(radius: float) -> Point:
@@ -150,20 +167,41 @@ def _window(gear: Gear) -> cq.Shape:
         (x, _WINDOW_RADIUS),
         (x + _WINDOW_RADIUS, _WINDOW_RADIUS / 2),
     ]
-    return prism(shapely.Polygon([*half, *((x, -y) for x, y in reversed(half))]), -1, PLATE + 0.5)
+    return prism(shapely.Polygon([*half, *((x, -y) for x, y in reversed(half))]), -1, plate + 0.5)
+
+
+def _wheel(hub: Hub, printer: Printer) -> cq.Shape:
+    height = HOUSING - PLATE
+    if isinstance(hub.gear, Gear):
+        return placed(gap_gear(hub.gear, height), angle=hub.mark)
+    channel = WIDTH + 0.3
+    flange = turned([(0, channel), *pulleys.lip(hub.gear, channel, height), (0, height)])
+    return stacked(pulleys.toothed(hub.gear, 0, channel, printer, hub.mark), flange)
 
 
 def hub_deck(
-    hub: Hub, printer: Printer, outline: Sequence[Disc], cutters: Sequence[cq.Shape], label: int
+    hub: Hub,
+    printer: Printer,
+    outline: Sequence[Disc],
+    cutters: Sequence[cq.Shape],
+    label: int,
+    plate: float = PLATE,
+    extra: Sequence[cq.Shape] = (),
 ) -> cq.Shape:
-    """A plate round `outline` that carries the hub's gear and a pair of bearings."""
-    holes = [housing(printer), *marks.number(label, polar(14.2, hub.mark + 2), hub.mark + 2, 0)]
+    """A plate round `outline` that carries the hub and a pair of bearings, and any `extra` solids."""
+    low = plate - PLATE
+    holes = [placed(housing(printer), z=low)]
+    holes += marks.number(label, polar(14.2, hub.mark + 2), hub.mark + 2, 0)
+    if low:
+        holes.append(cylinder(BEARING_OUTSIDE + 1.2, -1, low))
     if hub.pin:
-        holes.append(cylinder(PIN_HOLE + 2 * printer.running_fit_mm, -1, HOUSING + 1, hub.pin))
-    else:
-        holes.append(placed(_window(hub.gear), angle=hub.mark))
-    gear = placed(gap_gear(hub.gear, HOUSING - PLATE), angle=hub.mark, z=PLATE)
-    return finished([stacked(hull(outline, 0, PLATE), gear)], [*holes, *cutters])
+        holes.append(
+            cylinder(PIN_HOLE + 2 * printer.running_fit_mm, -1, low + HOUSING + 1, hub.pin)
+        )
+    elif isinstance(hub.gear, Gear):
+        holes.append(placed(_window(hub.gear, plate), angle=hub.mark))
+    deck = stacked(hull(outline, 0, plate), placed(_wheel(hub, printer), z=plate))
+    return finished([deck, *extra], [*holes, *cutters])
 
 
 def upper_deck(plan: Carriage, printer: Printer, label: int) -> cq.Shape:

@@ -21,9 +21,14 @@ from parts.sizes import PEN_ARM_DEPTH, PEN_FLOAT, PLATE, pen_drop
 
 POST = 12.0
 CLIP_HEIGHT, CLIP_ABOVE_TIP = 36.0, 24.0
-_POST_ABOVE_TIP = 12.0
+POST_ABOVE_TIP, STOP_BELOW_CLIP = 12.0, PEN_FLOAT + 1.5
 _SLEEVE_WALL, _CLIP_WALL, _GRIP = 2.4, 1.4, 0.15
 _SCREW_ROOM = 5.5
+
+
+def post_offset(pen_diameter: float) -> float:
+    """From the pen to the post, which stands outside it and clear of the axle's head."""
+    return max(16.5, pen_diameter / 2 + _SLEEVE_WALL + POST / 2 + 1)
 
 
 @dataclass(frozen=True)
@@ -37,8 +42,7 @@ class PenArm:
 
     @property
     def offset(self) -> float:
-        """From the pen to the post, which stands outside it and clear of the axle's head."""
-        return max(16.5, self.pen_diameter / 2 + _SLEEVE_WALL + POST / 2 + 1)
+        return post_offset(self.pen_diameter)
 
     @property
     def post(self) -> float:
@@ -83,7 +87,7 @@ class PenArm:
     @property
     def stop(self) -> Bolt:
         """In the arm's frame: the screw that keeps the clip on the post."""
-        height = CLIP_ABOVE_TIP - PEN_FLOAT - 1.5 - self.drop
+        height = CLIP_ABOVE_TIP - STOP_BELOW_CLIP - self.drop
         return Bolt((self.post, height, 0), UP, POST)
 
     @property
@@ -95,7 +99,7 @@ class PenArm:
             [
                 shapely.box(min(first - 6, left), -PEN_ARM_DEPTH, max(second + 6, right), 0),
                 shapely.box(self.tenon[0], 0, self.tenon[1], PLATE - 0.5),
-                shapely.box(left, _POST_ABOVE_TIP - self.drop, right, 0),
+                shapely.box(left, POST_ABOVE_TIP - self.drop, right, 0),
             ]
         )
         bolts = [

@@ -12,6 +12,7 @@ LIP_BORE = 18.8
 SCREW = 3.0
 SCREW_HEAD = 6.7
 SCREW_LENGTH = 20.0
+CAP_HEAD = 5.5  # of a socket cap screw (ISO 4762)
 NUT_FLATS = 5.5
 NUT_HEIGHT = 2.4
 
@@ -41,6 +42,8 @@ PLATE = HOUSING - FACE - GAP  # the upper deck, below its gear
 PILLAR = FACE + 2 * GAP
 UPPER_DECK = GAP + HOUSING
 STAGE = UPPER_DECK + PILLAR + HOUSING
+BELT_DECK = 15.0  # the one deck of a link that drives by belt, below its hub
+BELT_STAGE = UPPER_DECK - PLATE + BELT_DECK
 
 # The pen floats this far above and below the paper, under an arm this deep.
 PEN_FLOAT = 4.0

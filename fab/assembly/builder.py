@@ -3,16 +3,32 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import pairwise
 
 import numpy as np
 
-from fab.assembly.kinematics import Body, Joint, Tree, Vec
-from fab.assembly.model import Assembly, Contact, Item, Move, Part, Pen, Rigging, Role, Step
+from fab.assembly.kinematics import Body, Coupling, Joint, Tree, Vec
+from fab.assembly.model import (
+    Assembly,
+    Belt,
+    Contact,
+    Item,
+    Move,
+    Part,
+    Pen,
+    Rigging,
+    Role,
+    Step,
+    Wheel,
+)
 from parts import bought, sizes
 from parts.bars import Bar
+from parts.belts import CORD, Route
+from parts.bevel import Bevel
 from parts.bolts import Bolt
 from parts.involute import Gear
 from parts.printer import Printer
@@ -30,6 +46,8 @@ UPRIGHT = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 _BEARING = Part(
     "bearing-6801", bought.bearing, "steel", "6801ZZ ball bearing, 12 x 21 x 5 mm", printed=False
 )
+_KNOTS = 250.0  # mm of cord, for its two ends
+_Z = np.array([0.0, 0.0, 1.0])
 NUT = Part("nut-m3", bought.nut, "steel", "M3 hex nut (ISO 4032)", printed=False)
 
 
@@ -37,6 +55,16 @@ def at(x: float = 0.0, y: float = 0.0, z: float = 0.0, angle: float = 0.0) -> np
     """A (4, 4) frame at a point, turned about z."""
     c, s = math.cos(angle), math.sin(angle)
     return np.array([[c, -s, 0, x], [s, c, 0, y], [0, 0, 1, z], [0, 0, 0, 1]])
+
+
+def on(place: complex, z: float = 0.0, angle: float = 0.0) -> np.ndarray:
+    """The same, at a point of the plan."""
+    return at(place.real, place.imag, z, angle)
+
+
+def spot(frame: np.ndarray) -> complex:
+    """Where a frame is, in plan."""
+    return complex(*frame[:2, 3])
 
 
 def towards(frame: np.ndarray, offset: Iterable[float]) -> Vec:
@@ -47,6 +75,16 @@ def towards(frame: np.ndarray, offset: Iterable[float]) -> Vec:
 
 def move(*items: str, way: Sequence[Vec] = ()) -> Move:
     return Move(items=items, way_out=tuple(way))
+
+
+def _screw(bolt: Bolt) -> Part:
+    name, kind, make = (
+        ("cap-screw", "socket cap screw (ISO 4762)", bought.cap_screw)
+        if bolt.capped
+        else ("screw", "countersunk socket screw (ISO 10642)", bought.screw)
+    )
+    text = f"M3 x {bolt.length:g} {kind}"
+    return Part(f"{name}-m3x{bolt.length:g}", partial(make, bolt.length), "dark", text, False)
 
 
 @dataclass(frozen=True)
@@ -77,16 +115,19 @@ class Builder:
         self.parts: dict[str, Part] = {}
         self.items: dict[str, Item] = {}
         self.contacts: list[Contact] = []
+        self.belts: list[Belt] = []
+        self.couplings: list[Coupling] = []
         self.steps: list[Step] = []
         self.optional = False  # marks the items that are placed while it is set
 
-    def body(self, name: str, parent: str, frame: np.ndarray, slides: bool = False) -> str:
-        """A body that turns about, or slides along, the z axis of `frame`."""
-        kind = "slide" if slides else "turn"
-        joint = Joint.model_validate(
-            {"kind": kind, "point": tuple(frame[:3, 3]), "axis": tuple(frame[:3, 2])}
-        )
-        self.bodies.append(Body(name=name, parent=parent, joints=(joint,)))
+    def body(
+        self, name: str, parent: str, frame: np.ndarray, slides: bool = False, both: bool = False
+    ) -> str:
+        """A body that turns about, or slides along, the z axis of `frame`, or does both."""
+        line = {"point": tuple(frame[:3, 3]), "axis": tuple(frame[:3, 2])}
+        kinds = ("turn", "slide") if both else ("slide" if slides else "turn",)
+        joints = tuple(Joint.model_validate({"kind": kind, **line}) for kind in kinds)
+        self.bodies.append(Body(name=name, parent=parent, joints=joints))
         return name
 
     def place(self, part: Part, body: str, home: np.ndarray, name: str | None = None) -> str:
@@ -104,9 +145,7 @@ class Builder:
         placed_nuts, screws = [], []
         for k, bolt in enumerate(bolts, 1):
             suffix = f"-{k}" if len(bolts) > 1 else ""
-            text = f"M3 x {bolt.length:g} countersunk socket screw (ISO 10642)"
-            make = partial(bought.screw, bolt.length)
-            part = Part(f"screw-m3x{bolt.length:g}", make, "dark", text, printed=False)
+            part = _screw(bolt)
             head = frame @ bolt.frame(bolt.head_depth)
             screw = self.place(part, body, head, f"{name}-screw{suffix}")
             screws.append(move(screw, way=[towards(head, BELOW)]))
@@ -124,8 +163,17 @@ class Builder:
         self.contacts += [Contact(a=bearing, b=spindle, kind="revolute") for bearing in pair]
         return pair
 
-    def mesh(self, a: str, gear_a: Gear, b: str, gear_b: Gear) -> None:
-        """Item `a`'s gear must be on its part's z axis."""
+    def mesh(
+        self, a: str, gear_a: Gear | Bevel, b: str, gear_b: Gear | Bevel, apex: Vec | None = None
+    ) -> None:
+        """Item `a`'s gear must be on its part's z axis. For bevel gears, so must `b`'s."""
+        axes = [_Z, _Z]
+        if apex:
+            axes = [np.subtract(self.items[name].home[:3, 3], apex) for name in (a, b)]
+        axis_a, axis_b = (axis / np.linalg.norm(axis) for axis in axes)
+        self.couplings.append(
+            (self.items[a].body, gear_a.teeth * axis_a, self.items[b].body, gear_b.teeth * axis_b)
+        )
         self.contacts.append(
             Contact(
                 a=a,
@@ -135,8 +183,35 @@ class Builder:
                 mate_teeth=gear_b.teeth,
                 module=gear_a.module,
                 axis=((0, 0, 0), (0, 0, 1)),
+                apex=apex,
+                distance=gear_a.distance if isinstance(gear_a, Bevel) else None,
             )
         )
+
+    def belt(self, name: str, items: Sequence[str], route: Route, height: float) -> None:
+        """A loop round pulleys and then an idler, or an open cord that is tied at each end."""
+        count = len(items)
+        gripped = range(count - 1) if route.closed else (0, count - 1)
+        wheels = tuple(
+            Wheel(item=item, centre=(centre.real, centre.imag), radius=radius, grips=k in gripped)
+            for k, (item, centre, radius) in enumerate(
+                zip(items, route.centres, route.radii, strict=True)
+            )
+        )
+        length = round(float(route.length), 6)
+        self.belts.append(
+            Belt(
+                name=name,
+                kind="gt2" if route.closed else "cord",
+                wheels=wheels,
+                height=height,
+                length=length,
+            )
+        )
+        self.contacts += [Contact(a=a, b=b, kind="belt") for a, b in pairwise(items)]
+        for a, b in pairwise(wheels[:-1] if route.closed else ()):
+            bodies = self.items[a.item].body, self.items[b.item].body
+            self.couplings.append((bodies[0], a.radius * _Z, bodies[1], -b.radius * _Z))
 
     def bar(
         self, name: str, bar: Bar, role: Role, text: str, body: str, frames: Sequence[np.ndarray]
@@ -168,24 +243,33 @@ class Builder:
     def step(self, title: str, text: Sequence[str], *moves: Move, bench: bool = False) -> None:
         self.steps.append(Step(title=title, text=tuple(text), moves=moves, bench=bench))
 
-    def gear_meshes(self) -> list[tuple[str, int, str, int]]:
-        return [
-            (self.items[c.a].body, c.teeth, self.items[c.b].body, c.mate_teeth)
-            for c in self.contacts
-            if c.teeth and c.mate_teeth
-        ]
-
     def by_body(
         self, motion: Callable[[np.ndarray], Mapping[str, np.ndarray]]
     ) -> Callable[[np.ndarray], np.ndarray]:
-        """Coordinates from the first pose, for the bodies that `motion` names. Others stay."""
+        """Coordinates from the first pose, for the bodies that `motion` names, and for those that
+        they drive by gears and belts. Others stay. A body with two joints has two rows."""
 
         def coordinates(inputs: np.ndarray) -> np.ndarray:
-            moving, still = motion(inputs), np.zeros(len(inputs))
-            table = np.column_stack([moving.get(body.name, still) for body in self.bodies[1:]])
-            return np.asarray(table - table[0])
+            tree = Tree(self.bodies)
+            given = {
+                joint: row - row[0]
+                for body, rows in motion(inputs).items()
+                for joint, row in zip(tree.joints_of(body), np.atleast_2d(rows), strict=True)
+            }
+            return tree.driven(self.couplings, given)
 
         return coordinates
+
+    def _belts_to_buy(self) -> list[str]:
+        loops = Counter(belt.length for belt in self.belts if belt.kind == "gt2")
+        lines = [
+            f"{count} x GT2 closed belt, 6 mm wide and {length:g} mm long"
+            for length, count in sorted(loops.items())
+        ]
+        if cords := [belt.length + _KNOTS for belt in self.belts if belt.kind == "cord"]:
+            metres = math.ceil(sum(cords) / 1000)
+            lines.append(f"{metres} m of braided polyethylene fishing line, {CORD:g} mm")
+        return lines
 
     def finish(
         self,
@@ -194,6 +278,7 @@ class Builder:
         supplies: Sequence[str] = (),
         pen: Pen | None = None,
         remedy: str = "",
+        size: Vec | None = None,
     ) -> Assembly:
         return Assembly(
             self.printer,
@@ -204,7 +289,9 @@ class Builder:
             coordinates,
             tuple(self.steps),
             rigging,
-            tuple(supplies),
+            (*self._belts_to_buy(), *supplies),
             pen,
             remedy,
+            tuple(self.belts),
+            size=size,
         )

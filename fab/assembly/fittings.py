@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from fab.assembly.builder import ABOVE, BELOW, FLIPPED, at, move, towards
+from fab.assembly.builder import ABOVE, BELOW, FLIPPED, Builder, Fastened, at, move, towards
 from fab.assembly.model import Contact, Move, Part
 from fab.assembly.plan import roller_bearing
-from fab.assembly.plates import Plate
-from parts import bought, rollers, sensors, shafts, sizes, spindles
+from fab.assembly.plates import Drilled, Plate
+from parts import bought, pulleys, rollers, sensors, shafts, sizes, spindles
 from parts.bolts import Bolt
 from parts.rails import Rail
 
@@ -37,6 +37,15 @@ def small_bearing(name: str) -> Part:
     text = f"{name}ZZ ball bearing, 3 x {outside:g} x {sizes.ROLLER_BEARING_WIDTH:g} mm"
     make = partial(bought.roller_bearing, outside)
     return Part(f"bearing-{name}", make, "steel", text, printed=False)
+
+
+def idler_part(b: Builder) -> Part:
+    return Part("idler", partial(pulleys.idler, b.printer), "handle", "Idler for a belt's back")
+
+
+def pen_part(diameter: float, length: float) -> Part:
+    text = f"Felt pen, {diameter:g} mm across, at most {length:g} mm uncapped"
+    return Part("pen", partial(bought.pen, diameter, length), "dark", text, printed=False)
 
 
 class Stack:
@@ -119,22 +128,35 @@ class Roller:
     text: str
 
 
-def add_roller(plate: Plate, name: str, radius: float, face: np.ndarray) -> Roller:
-    """A roller on the plate's face at the frame `face`, whose z is outward."""
+def place_wheel(
+    b: Builder, name: str, body: str, face: np.ndarray, size: str, wheel: Part | None, pin: Fastened
+) -> list[str]:
+    """A small bearing that turns on `pin`, as a roller on `face` does, and any wheel that it is in."""
+    b.body(name, body, face)
+    turning = [b.place(small_bearing(size), name, face @ at(z=rollers.SEAT), f"{name}-bearing")]
+    if wheel:
+        turning.append(b.place(wheel, name, face @ at(z=sizes.WORK_HIGH) @ FLIPPED, f"{name}-tyre"))
+    b.contacts.append(Contact(a=turning[0], b=pin.screws[0].items[0], kind="revolute"))
+    return turning
+
+
+def add_roller(
+    plate: Drilled, name: str, radius: float, face: np.ndarray, wheel: Part | None = None
+) -> Roller:
+    """A roller on the plate's face at the frame `face`, whose z is outward.
+
+    It is a bare bearing or one with a tyre, unless another `wheel` is given.
+    """
     b = plate.b
     size, tyred = roller_bearing(radius)
     post = Part("roller-post", partial(rollers.roller_post, b.printer), "frame", "Roller post")
     post_item = b.place(post, plate.body, face, f"{name}-post")
     pin = plate.bolts(name, [rollers.CARRIER_BOLT], face)
-    b.body(name, plate.body, face)
-    turning = [b.place(small_bearing(size), name, face @ at(z=rollers.SEAT), f"{name}-bearing")]
-    text = f"a {size} bearing"
-    if tyred:
+    if tyred and not wheel:
         make = partial(rollers.tyre, radius, sizes.ROLLER_BEARINGS[size], b.printer)
-        tyre = Part(f"tyre-{2 * radius:.4g}", make, "handle", f"Tyre, {2 * radius:.4g} mm across")
-        turning.append(b.place(tyre, name, face @ at(z=sizes.WORK_HIGH) @ FLIPPED, f"{name}-tyre"))
-        text += f" pressed into `{tyre.name}`, lip outward"
-    b.contacts.append(Contact(a=turning[0], b=pin.screws[0].items[0], kind="revolute"))
+        wheel = Part(f"tyre-{2 * radius:.4g}", make, "handle", f"Tyre, {2 * radius:.4g} mm across")
+    turning = place_wheel(b, name, plate.body, face, size, wheel, pin)
+    text = f"a {size} bearing" + (f" pressed into `{wheel.name}`, lip outward" if wheel else "")
     away = [towards(face, ABOVE)]
     moves = (move(post_item, way=away), move(*turning, way=away), *pin.screws)
     return Roller(turning[-1], moves, f"a `roller-post`, narrow end outward, then {text}")

@@ -7,8 +7,7 @@ is a tree plus a contact, with coordinates that the family's solver has made con
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Literal
 
@@ -18,6 +17,9 @@ from pydantic import BaseModel, ConfigDict
 Vec = tuple[float, float, float]
 Path = list[tuple[int, int]]
 """Joints as (index, sign), in order from one body to another."""
+Coupling = tuple[str, np.ndarray, str, np.ndarray]
+"""Two bodies that turn on one carrier, each with a vector along its axis. Their turns about those
+vectors, each times the vector's length, add up to zero. For gears the lengths are the teeth."""
 
 
 class Record(BaseModel):
@@ -92,21 +94,26 @@ class Tree:
         ground = self.bodies[0].name
         return {body.name: self.along(self.path(ground, body.name), q) for body in self.bodies}
 
-    def gear_rates(
-        self, meshes: Iterable[tuple[str, int, str, int]], driver: str, rate: Fraction
-    ) -> list[Fraction]:
-        """Each joint's rate when body `driver` turns on its parent at `rate`.
+    def driven(self, couplings: Iterable[Coupling], given: Mapping[int, np.ndarray]) -> np.ndarray:
+        """Coordinates (N, joints), from those of some joints. Joints that nothing reaches stay."""
+        rows = []
+        for a, axis_a, b, axis_b in couplings:
+            row = np.zeros(len(self.joints))
+            (i, sign_i), (j, sign_j) = self.path(a, b)
+            row[i] = -sign_i * self.joints[i].direction @ axis_a
+            row[j] = sign_j * self.joints[j].direction @ axis_b
+            rows.append(row / np.abs(row).max())
+        table = np.reshape(rows, (-1, len(self.joints)))
+        q = np.zeros((len(next(iter(given.values()))), len(self.joints)))
+        q[:, list(given)] = np.column_stack(list(given.values()))
+        free = [j for j in np.flatnonzero(table.any(axis=0)) if j not in given]
+        if free:
+            q[:, free] = np.linalg.lstsq(table[:, free], -table @ q.T)[0].T
+        if np.abs(table @ q.T).max(initial=0) > 1e-7:
+            raise ValueError("the gears and belts form a loop that locks")
+        return q
 
-        A mesh is (body, teeth, body, teeth), external, on axes that point the same way and are
-        fixed in one carrier. Joints that no gear reaches stay still.
-        """
-        rates = {self._lineage[driver][-1]: rate}
-        pending = [(self.path(a, b), teeth_a, teeth_b) for a, teeth_a, b, teeth_b in meshes]
-        for _ in pending:
-            for ((i, sign_i), (j, sign_j)), teeth_i, teeth_j in pending:
-                ratio = Fraction(sign_i * teeth_i, sign_j * teeth_j)
-                if i in rates and rates.setdefault(j, rates[i] * ratio) != rates[i] * ratio:
-                    raise ValueError("the gears form a loop that locks")
-                if j in rates:
-                    rates.setdefault(i, rates[j] / ratio)
-        return [rates.get(j, Fraction(0)) for j in range(len(self.joints))]
+    def joints_of(self, body: str) -> list[int]:
+        """The joints between a body and its parent."""
+        count = len(next(b for b in self.bodies if b.name == body).joints)
+        return self._lineage[body][len(self._lineage[body]) - count :]

@@ -60,6 +60,9 @@ class Item:
 class Contact(Record):
     """Between two items. A gear contact gives both tooth counts and the module.
 
+    Bevel gears give their `apex`, in the world at the first pose, and their module is as at
+    `distance` from it.
+
     A coil spring gives its `diameter`, and its `ends` on a and b, in the world at the first pose.
     """
 
@@ -70,6 +73,8 @@ class Contact(Record):
     mate_teeth: int | None = Field(default=None, ge=3, le=1000)
     module: float | None = Field(default=None, gt=0)
     axis: tuple[Vec, Vec] | None = None
+    apex: Vec | None = None
+    distance: float | None = Field(default=None, gt=0)
     ends: tuple[Vec, Vec] | None = None
     diameter: float | None = Field(default=None, gt=0)
 
@@ -77,12 +82,45 @@ class Contact(Record):
     def _gear_is_described(self) -> Self:
         if self.kind == "gear" and None in (self.teeth, self.mate_teeth, self.module, self.axis):
             raise ValueError("a gear contact needs teeth, mate_teeth, module and axis")
+        if (self.apex is None) != (self.distance is None):
+            raise ValueError("bevel gears need both apex and distance")
         return self
+
+
+class Wheel(Record):
+    """What a belt goes round. `radius` is as in `parts.belts`; `centre` is at the first pose.
+
+    A wheel that `grips` has teeth, or the cord tied to it. Any other is a plain idler.
+    """
+
+    item: str
+    centre: tuple[float, float]
+    radius: float
+    grips: bool = False
+
+
+class Belt(Record):
+    """A level GT2 loop or an open cord. `height` is of its middle, and `length` of its pitch line."""
+
+    name: str
+    kind: Literal["gt2", "cord"]
+    wheels: tuple[Wheel, ...] = Field(min_length=2)
+    height: float
+    length: float = Field(gt=0)
 
 
 class Pen(Record):
     item: str
     point: Vec
+
+
+class Writing(Record):
+    """Pens that take turns on a sheet, which item `sheet` carries. At the first pose the sheet
+    lies at `height`, in the solution's own x and y."""
+
+    pens: tuple[Pen, ...] = Field(min_length=1)
+    sheet: str
+    height: float
 
 
 class Move(Record):
@@ -131,7 +169,10 @@ class Rigging:
 
 @dataclass(frozen=True)
 class Assembly:
-    """`coordinates` maps N inputs in radians to (N, joints); the first gives the home pose."""
+    """`coordinates` maps N inputs in radians to (N, joints); the first gives the home pose.
+
+    `size` is roughly the room that it takes, where its layout can tell without any solid.
+    """
 
     printer: Printer
     tree: Tree
@@ -144,3 +185,6 @@ class Assembly:
     supplies: tuple[str, ...] = ()
     pen: Pen | None = None
     remedy: str = ""  # what to try if the kit fails its check
+    belts: tuple[Belt, ...] = ()
+    writing: Writing | None = None
+    size: Vec | None = None

@@ -28,8 +28,13 @@ def xy(points: Iterable[complex]) -> np.ndarray:
     return np.array([(point.real, point.imag) for point in points])
 
 
-def disc(centre: complex, radius: float) -> shapely.Polygon:
-    return shapely.Point(centre.real, centre.imag).buffer(radius, _FACETS)
+def corners(shape: shapely.Geometry) -> np.ndarray:
+    return np.asarray(shapely.get_coordinates(shape) @ [1, 1j])
+
+
+def disc(centre: complex, radius: float, facets: int = _FACETS) -> shapely.Polygon:
+    """With that many sides to a quarter."""
+    return shapely.Point(centre.real, centre.imag).buffer(radius, facets)
 
 
 def band(points: Iterable[complex], radius: float) -> shapely.Polygon:
@@ -104,13 +109,16 @@ def clear_place(
     return y
 
 
-def laid_out(lay_out: Callable[[float], T], scale: float) -> T:
-    """The layout at `scale`. Failing that, a DesignError that names the nearest scale to work."""
+def laid_out(lay_out: Callable[[float], T], scale: float, step: float = 1.07, steps: int = 60) -> T:
+    """The layout at `scale`. Failing that, a DesignError that names the nearest scale to work.
+
+    Others are tried in ratios of `step`, that many each way.
+    """
     try:
         return lay_out(scale)
     except LayoutError as error:
-        remedy = "No [print] scale helps: change the design's proportions, or use a larger printer."
-        others = {float(f"{scale * 1.07**k:.2g}") for k in range(-60, 61)} - {scale}
+        remedy = f"No [print] scale{' near this' * (steps < 20)} helps: change the design's proportions, or use a larger printer."
+        others = {float(f"{scale * step**k:.2g}") for k in range(-steps, steps + 1)} - {scale}
         for other in sorted(others, key=lambda other: abs(np.log(other / scale))):
             with suppress(LayoutError):
                 lay_out(other)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import Protocol
 
 import cadquery as cq
 import numpy as np
@@ -11,6 +12,15 @@ from fab.assembly.builder import Builder, Fastened
 from fab.assembly.model import Part, Role
 from parts.bolts import Bolt
 from parts.shapes import bolt_holes, finished, location
+
+
+class Drilled(Protocol):
+    """What bolts can be put through."""
+
+    b: Builder
+    body: str
+
+    def bolts(self, name: str, bolts: Sequence[Bolt], frame: np.ndarray) -> Fastened: ...
 
 
 class Plate:

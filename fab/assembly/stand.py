@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from fab.assembly.builder import ABOVE, FLIPPED, GROUND, UPRIGHT, Builder, at, move
+from fab.assembly.kinematics import Vec
 from fab.assembly.model import Move, Part
 from parts import frame, sizes
 from parts.paper_bed import ABOVE_FRAME, PaperBed
@@ -18,6 +19,7 @@ PAPER_HEIGHT = frame.DEPTH + ABOVE_FRAME + 0.1
 _PAPER_MARGIN = 12.0
 _LEG_CLEARANCE = 8.0
 _LEAST_HALF_BED = 42.0
+_DRIVES = 60.0
 
 
 class Stand:
@@ -29,7 +31,7 @@ class Stand:
     def __init__(
         self, b: Builder, axis: complex, path: np.ndarray, sweep: float, height: float
     ) -> None:
-        self.b = b
+        self.b, self.height = b, height
         self.origin = at(axis.real, axis.imag)
         points = np.column_stack([(path - axis).real, (path - axis).imag])
         x0, y0 = np.minimum(points.min(axis=0) - _PAPER_MARGIN, -_LEAST_HALF_BED)
@@ -51,6 +53,16 @@ class Stand:
         ]
         self.legs = b.bar("leg", self.leg, "frame", "Leg", GROUND, self.frames)
 
+    @property
+    def size(self) -> Vec:
+        """Of the legs, and the crank and motor on top."""
+        reach = self.radius + frame.DEPTH
+        return (
+            math.sqrt(3) * reach + frame.WIDTH / 2,
+            1.5 * reach + frame.WIDTH / 2,
+            self.height + _DRIVES,
+        )
+
     def top_moves(self) -> list[Move]:
         """The legs' first pieces go on the plate."""
         moves = []
@@ -59,9 +71,9 @@ class Stand:
             moves += [move(leg.first, *joint.nuts, way=[ABOVE]), *joint.screws]
         return moves
 
-    def add_feet(self) -> None:
+    def add_feet(self, peg: bool = False) -> None:
         b = self.b
-        part = Part("base-hub", partial(frame.base_hub, b.printer), "frame", "Base hub")
+        part = Part("base-hub", partial(frame.base_hub, b.printer, peg), "frame", "Base hub")
         hub = b.place(part, GROUND, self.origin @ at(z=frame.DEPTH - sizes.HOUSING))
         joints = [
             b.bolts(f"base-hub-{k}", self.leg.bolts[2:], GROUND, place)

@@ -1,88 +1,139 @@
-"""The links of a chain as placed parts, contacts and assembly steps, from the bridge down.
+"""The links of a chain as placed parts, contacts and assembly steps, from its plate down.
 
-The machine is built upside down, so each part arrives from what will be below.
+Each part arrives from the side away from the plate, so a chain that hangs is built upside down.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import cadquery as cq
 import numpy as np
 
-from fab.assembly.builder import BELOW, FLIPPED, UPRIGHT, Builder, at, move, towards
-from fab.assembly.model import Contact, Move, Part, Pen
-from fab.chain.layout import GearedLink
-from parts import bought, gears, links, pen, spindles
+from fab.assembly.builder import BELOW, FLIPPED, Builder, at, move, towards
+from fab.assembly.fittings import idler_part, place_wheel
+from fab.assembly.model import Move, Part
+from fab.chain.layout import BeltedLink, GearedLink, Layout
+from parts import belt_links, gears, links, spindles
 from parts.involute import Gear
-from parts.sizes import FACE, GAP, STAGE, UPPER_DECK
+from parts.sizes import BELT_DECK, FACE, GAP, PLATE, STAGE, UPPER_DECK
+
+
+@dataclass(frozen=True)
+class Drive:
+    """How a link is driven: what to say as it goes on, and what to fit and say afterwards."""
+
+    timing: str
+    moves: list[Move] = field(default_factory=list)
+    afterwards: list[str] = field(default_factory=list)
+
+
+Driver = Callable[[str, links.Hub], Drive]
+"""Connects the deck of that name, which has that hub, to what turns it."""
 
 
 @dataclass(frozen=True)
 class Hanger:
-    """What a link hangs from: a body, its deck, the flat of its socket and the gear that drives."""
+    """What a link hangs from: a body, its deck, the flat of its socket, and what drives it.
+
+    `prefix` starts the name of everything in this chain.
+    """
 
     body: str
     deck: str
     socket: np.ndarray  # a frame on the deck's underside
     key: float  # where the socket's flat points in that frame
-    driver: str
-    gear: Gear
+    driver: Driver
+    prefix: str = ""
+    number: int = 1
+
+    @property
+    def name(self) -> str:
+        return f"{self.prefix}link{self.number}"
+
+    @property
+    def title(self) -> str:
+        return f"Link {self.number}" + (f" of chain {self.prefix[:-1]}" if self.prefix else "")
+
+    def next(self, body: str, deck: str, socket: np.ndarray, key: float, driver: Driver) -> Hanger:
+        return Hanger(body, deck, socket, key, driver, self.prefix, self.number + 1)
 
 
-def _hang(
+def pinned(plate: str) -> str:
+    return (
+        f"Line up the small holes in `{plate}` and the deck. From the plate's far side, push the "
+        "filament in until it is flush with the deck; drill the holes if it sticks. This pin holds "
+        "the chain at its start until the machine is finished."
+    )
+
+
+def geared(b: Builder, pinion: str, gear: Gear, timing: str = "") -> Driver:
+    def drive(deck: str, hub: links.Hub) -> Drive:
+        assert isinstance(hub.gear, Gear)
+        b.mesh(pinion, gear, deck, hub.gear)
+        dot = f"The dotted tooth of `{pinion}` must lie in the gap at the middle of the deck's window."
+        return Drive(timing or dot)
+
+    return drive
+
+
+def hang(
     b: Builder,
-    number: int,
     above: Hanger,
     frame: np.ndarray,
     hub: links.Hub,
     make_deck: Callable[[], cq.Shape],
     axle_part: Part,
     head: float,
+    plate: float = PLATE,
 ) -> tuple[str, list[Move], list[str]]:
-    """Link `number`'s upper deck on an axle whose head is `head` thick. Gives the link's body."""
-    name = f"link{number}"
+    """A link's upper deck, on an axle whose head is `head` thick. Gives the link's body."""
+    name, wheel = above.name, "gear" if isinstance(hub.gear, Gear) else "pulley"
     body = b.body(name, above.body, frame)
-    deck_frame = frame @ at(z=-UPPER_DECK)
-    text = f"Upper deck, gear of {hub.gear.teeth} teeth"
-    deck = b.place(Part(f"{name}-upper", make_deck, "link", text), body, deck_frame)
+    housing = frame @ at(z=-UPPER_DECK)
+    text = f"Upper deck, {wheel} of {hub.gear.teeth} teeth"
+    deck = b.place(
+        Part(f"{name}-upper", make_deck, "link", text), body, housing @ at(z=PLATE - plate)
+    )
     axle_frame = above.socket @ at(z=-UPPER_DECK - GAP - head)
     axle = b.place(axle_part, above.body, axle_frame @ at(angle=above.key))
     ring_part = Part("spacer", partial(spindles.spacer_ring, b.printer), "gear", "Spacer ring")
     ring = b.place(ring_part, above.body, frame @ at(z=-GAP), f"{name}-spacer")
-    bearings = b.bearings(name, body, deck_frame, axle)
+    bearings = b.bearings(name, body, housing, axle)
     joint = b.bolts(axle, [spindles.axle_bolt(head)], above.body, axle_frame)
-    b.mesh(above.driver, above.gear, deck, hub.gear)
-    timing = (
-        "Line up the small holes in `bridge` and the deck. From the bridge's far side, push the "
-        "filament in until it is flush with the deck; drill the holes if it sticks. This pin holds "
-        "the chain at its start until the machine is finished."
-        if hub.pin
-        else f"The dotted tooth of `{above.driver}` must lie in the gap at the middle of the "
-        "deck's window."
-    )
+    drive = above.driver(deck, hub)
     steps = [
-        f"Lay a `spacer` round the key socket of `{above.deck}`, and `{deck}` on it, gear first. "
-        + timing,
+        f"Lay a `spacer` round the key socket of `{above.deck}`, and `{deck}` on it, {wheel} "
+        f"first. {drive.timing}",
         f"Push `{axle}` through the deck and the spacer, turning it until its key drops home. "
         "Screw through it until the deck no longer rocks.",
+        *drive.afterwards,
     ]
-    arrivals = (move(*items, way=[BELOW]) for items in ([ring], [deck, *bearings], [axle]))
-    moves = [move(*joint.nuts), *arrivals, *joint.screws]
-    return body, moves, steps
+    way = [towards(frame, BELOW)]
+    arrivals = (move(*items, way=way) for items in ([ring], [deck, *bearings], [axle]))
+    return body, [move(*joint.nuts), *arrivals, *joint.screws, *drive.moves], steps
 
 
-def add_geared_link(b: Builder, number: int, above: Hanger, link: GearedLink) -> Hanger:
-    name, plan, printer = f"link{number}", link.carriage, b.printer
+def hang_last(
+    b: Builder, above: Hanger, frame: np.ndarray, hub: links.Hub, make_deck: Callable[[], cq.Shape]
+) -> tuple[str, list[Move], list[str]]:
+    """The same for a link that drives no other."""
+    make_axle = partial(spindles.retainer_axle, b.printer)
+    axle = Part(f"{above.name}-axle", make_axle, "gear", "Axle with a plain head")
+    return hang(b, above, frame, hub, make_deck, axle, spindles.RETAINER_HEAD)
+
+
+def _add_geared(b: Builder, above: Hanger, link: GearedLink, frame: np.ndarray) -> Hanger:
+    name, number, plan, printer = above.name, above.number, link.carriage, b.printer
 
     make_axle = partial(gears.axle_gear, link.sun, printer, number)
     axle = Part(f"{name}-axle", make_axle, "gear", f"Axle, gear of {link.sun.teeth} teeth")
     make_upper = partial(links.upper_deck, plan, printer, number)
-    body, moves, steps = _hang(b, number, above, link.frame, plan.hub, make_upper, axle, FACE)
+    body, moves, steps = hang(b, above, frame, plan.hub, make_upper, axle, FACE)
 
-    floor = link.frame @ at(z=-STAGE)
+    floor, way = frame @ at(z=-STAGE), [towards(frame, BELOW)]
     make_lower = partial(links.lower_deck, plan, printer, link.next_key, number)
     text = f"Lower deck, for a link {plan.length:.2f} mm long"
     lower = b.place(Part(f"{name}-lower", make_lower, "link", text), body, floor)
@@ -108,7 +159,7 @@ def add_geared_link(b: Builder, number: int, above: Hanger, link: GearedLink) ->
     joint = b.bolts(shaft, [gears.SHAFT_BOLT], shaft, b.items[planet].home)
     b.mesh(planet, link.planet, axle.name, link.sun)
     b.step(
-        f"Link {number}",
+        above.title,
         [
             *steps,
             f"Stand `{planet}` on the deck's round mark, spindle up, with its dotted tooth between "
@@ -120,61 +171,72 @@ def add_geared_link(b: Builder, number: int, above: Hanger, link: GearedLink) ->
         ],
         *moves,
         move(*pillars.nuts),
-        move(planet, *joint.nuts, way=[BELOW]),
-        move(lower, *bearings, way=[BELOW]),
+        move(planet, *joint.nuts, way=way),
+        move(lower, *bearings, way=way),
         *pillars.screws,
-        move(pinion, way=[BELOW]),
+        move(pinion, way=way),
         *joint.screws,
     )
-    return Hanger(body, lower, floor @ at(plan.length), link.next_key, pinion, link.pinion)
+    driver = geared(b, pinion, link.pinion)
+    return above.next(body, lower, floor @ at(plan.length), link.next_key, driver)
 
 
-def add_pen_link(
-    b: Builder, number: int, above: Hanger, frame: np.ndarray, plan: pen.PenArm
-) -> tuple[Pen, Move]:
-    """The last link. Also gives the move that puts the pen in, which is left until the end."""
-    make_axle = partial(spindles.retainer_axle, b.printer)
-    axle = Part(f"link{number}-axle", make_axle, "gear", "Axle with a plain head")
-    make_deck = partial(pen.pen_deck, plan, b.printer, number)
-    head = spindles.RETAINER_HEAD
-    body, moves, steps = _hang(b, number, above, frame, plan.hub, make_deck, axle, head)
+def belted(b: Builder, plan: belt_links.BeltDeck, sun: str, deck: str) -> Driver:
+    """The belt from item `sun`, under item `deck`."""
+    floor, body = b.items[deck].home, b.items[deck].body
 
-    side = frame @ at(y=pen.POST / 2, z=-UPPER_DECK) @ UPRIGHT
-    text = f"Pen arm, for a link {plan.length:.2f} mm long"
-    (arm,) = b.bar("pen-arm", plan.arm, "link", text, body, [side])
-    post = arm.parts[-1]
-    fixing = b.bolts("pen-arm", plan.bolts, body, frame @ at(z=-UPPER_DECK))
-    stop = b.bolts("pen-stop", [plan.stop], body, side)
+    def drive(driven: str, _: links.Hub) -> Drive:
+        name, face = f"{body}-idler", floor @ at(*plan.idler, belt_links.IDLER_FACE) @ FLIPPED
+        part = Part("idler-washer", partial(belt_links.idler_washer, b.printer), "frame", "Washer")
+        washer = b.place(part, body, floor @ at(*plan.idler, -belt_links.WASHER), f"{name}-washer")
+        pin = b.bolts(
+            name, [belt_links.IDLER_BOLT], body, floor @ at(*plan.idler, angle=plan.outward)
+        )
+        wheel = place_wheel(b, name, body, face, "623", idler_part(b), pin)
+        height = float((floor @ at(z=-belt_links.BELT_BELOW))[2, 3])
+        b.belt(f"{body}-belt", [sun, driven, wheel[-1]], plan.loop.route.placed(floor), height)
+        outward = -plan.loop.push * 60
+        return Drive(
+            f"Have the {plan.loop.length} mm belt round its pulley and round `{sun}` as you do. "
+            "Line up the small holes in the two decks, and pin them with filament.",
+            [
+                move(
+                    washer,
+                    *wheel,
+                    *pin.items,
+                    way=[towards(floor, (outward.real, outward.imag, 0))],
+                )
+            ],
+            [
+                "Put a screw through an `idler` with its 623 bearing, then an `idler-washer`, and "
+                f"start a nut on it. Slide the nut into the groove in the side of `{deck}` until "
+                "the belt is taut on both sides, and tighten. Pull out this link's pin. If the "
+                "screw is covered, turn the chain until it shows, and then back again."
+            ],
+        )
 
-    tip = frame @ at(plan.length, z=-UPPER_DECK - plan.drop)
-    holder = b.body("pen", body, tip, slides=True)
-    make_clip = partial(pen.pen_clip, plan.pen_diameter, plan.offset, b.printer)
-    clip_part = Part("pen-clip", make_clip, "handle", "Floating pen clip")
-    clip = b.place(clip_part, holder, tip @ at(z=pen.CLIP_ABOVE_TIP))
-    text = f"Felt pen, {plan.pen_diameter:g} mm across, at most {plan.pen_length:g} mm uncapped"
-    make_pen = partial(bought.pen, plan.pen_diameter, plan.pen_length)
-    felt = b.place(Part("pen", make_pen, "dark", text, printed=False), holder, tip)
-    b.contacts += [Contact(a=clip, b=post, kind="slide"), Contact(a=clip, b=felt, kind="spring")]
+    return drive
 
-    if arm.joining:
-        pieces = ", ".join(f"`{name}`" for name in arm.parts)
-        text = f"Lap {pieces} together in that order, with two screws through each lap."
-        b.step("Join the pen arm", [text], move(arm.first), *arm.joining, bench=True)
-    whole_arm = [arm.first, *(name for joining in arm.joining for name in joining.items)]
-    b.step(
-        f"Link {number}, with the pen holder",
-        [
-            *steps,
-            f"Seat the tenon of `{arm.first}` in the deck's slot and fit its two screws.",
-            "Slide `pen-clip` on the post with its mouth towards the link's axle. It must fall by "
-            "its own weight; sand the post if it does not. Fit the stop screw across its end.",
-        ],
-        *moves,
-        move(*fixing.nuts),
-        move(*whole_arm, *stop.nuts, way=[BELOW]),
-        *fixing.screws,
-        move(clip, way=[BELOW]),
-        *stop.screws,
-    )
-    snap = move(felt, way=[towards(tip, (-2 * plan.pen_diameter, 0, 0))])
-    return Pen(item=felt, point=(0, 0, 0)), snap
+
+def _add_belted(b: Builder, above: Hanger, link: BeltedLink, frame: np.ndarray) -> Hanger:
+    plan, sun = link.deck, link.deck.loop.pulleys[0]
+    make_axle = partial(belt_links.axle_pulley, sun, b.printer, above.number)
+    axle = Part(f"{above.name}-axle", make_axle, "gear", f"Axle, pulley of {sun.teeth} teeth")
+    make = partial(belt_links.belt_deck, plan, b.printer, link.next_key, above.number)
+    body, moves, steps = hang(b, above, frame, plan.hub, make, axle, belt_links.HEAD, BELT_DECK)
+    deck = f"{body}-upper"
+    nut = f"Slide a nut into the slot in the end of `{deck}`, until it is over the key socket."
+    b.step(above.title, [*steps, nut], *moves)
+    socket = b.items[deck].home @ at(plan.length)
+    return above.next(body, deck, socket, link.next_key, belted(b, plan, axle.name, deck))
+
+
+def add_driving_links(b: Builder, above: Hanger, layout: Layout) -> Hanger:
+    """All but the last. Gives what that hangs from."""
+    plate = above.socket
+    for link in layout.driving:
+        if isinstance(link, GearedLink):
+            above = _add_geared(b, above, link, plate @ link.frame)
+        else:
+            above = _add_belted(b, above, link, plate @ link.frame)
+    return above

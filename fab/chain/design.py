@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -36,12 +36,35 @@ class Motor(Table):
     top_rpm: float = Field(default=600.0, ge=10, le=5000)
 
 
-class ChainDesign(Design):
+class PenDesign(Design):
+    """The keys of any machine that draws."""
+
+    pen: Pen = Pen()
+
+
+class Drive(Table):
+    """With "belts", each link that is long enough drives the next by a belt."""
+
+    by: Literal["gears", "belts"] = "gears"
+
+
+class GearedDesign(PenDesign):
+    """The keys of any machine that is made of chains."""
+
+    drive: Drive = Drive()
+    motor: Motor = Motor()
+
+
+class CurveDesign(PenDesign):
+    """The keys of any machine that is fitted to a closed curve."""
+
     curve: CurveTable
     fit: Fit = Fit()
-    pen: Pen = Pen()
-    motor: Motor = Motor()
 
     @property
     def tolerance_mm(self) -> float | None:
         return self.fit.tolerance and self.fit.tolerance * self.mm_per_unit
+
+
+class ChainDesign(CurveDesign, GearedDesign):
+    pass

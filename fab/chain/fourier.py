@@ -6,6 +6,7 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -13,6 +14,11 @@ from fab.chain.design import MAX_LINKS
 from fab.inputs.curve import SAMPLES, Curve
 
 _ROUND_OFF = 1e-9
+
+
+class Turning(Protocol):
+    @property
+    def speed(self) -> int: ...
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,17 @@ class Link:
     @classmethod
     def of(cls, vector: complex, speed: int) -> Link:
         return cls(float(abs(vector)), speed, cmath.phase(vector))
+
+    def figures(self) -> dict[str, float]:
+        """As in solution.json."""
+        return {
+            "length_mm": self.length,
+            "speed": self.speed,
+            "phase_deg": math.degrees(self.phase),
+        }
+
+    def scaled(self, scale: float) -> Link:
+        return replace(self, length=self.length * scale)
 
     @property
     def vector(self) -> complex:
@@ -56,7 +73,7 @@ class Series:
         return replace(self, links=tuple(replace(k, speed=k.speed // laps) for k in self.links))
 
 
-def inputs(links: Sequence[Link]) -> np.ndarray:
+def inputs(links: Sequence[Turning]) -> np.ndarray:
     """Degrees over one turn, both ends included, close enough for the fastest link."""
     fastest = max(abs(link.speed) for link in links)
     return np.linspace(0, 360, 360 * min(20, max(2, math.ceil(fastest / 10))) + 1)

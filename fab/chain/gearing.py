@@ -1,7 +1,7 @@
-"""Tooth counts for one stage: the four gears that set the next link's speed.
+"""Tooth counts for one stage: the four gears, or two pulleys, that set the next link's speed.
 
 Seen from link j, the `sun` (fixed to link j - 1) drives the `planet`; the planet's layshaft
-carries the `pinion`, which drives the `hub` gear of link j + 1.
+carries the `pinion`, which drives the `hub` gear of link j + 1. Or a belt goes straight from a sun to a hub, which gives a ratio of the same sign.
 """
 
 from __future__ import annotations
@@ -13,7 +13,9 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from parts.belts import IDLER, Loop, Pulley, loops
 from parts.involute import Gear, centre_distance
+from parts.sizes import BELT_STAGE, STAGE
 
 MODULE = 1.5
 MIN_TEETH = 14  # leaves a wall round the key, and room for the link's number
@@ -21,6 +23,7 @@ MIN_HUB_TEETH = 20  # leaves a wall round the bearing
 MAX_TEETH = 80
 DRIVE_TEETH, MOTOR_TEETH, CRANK_TEETH = 48, 16, (24, 16, 12)
 """The first link's gear, and the pinions that may turn it."""
+MIN_SUN_PULLEY, MIN_HUB_PULLEY, MAX_PULLEY = 30, 44, 160
 _HEAVIER, _MODEST_TEETH, _CHOICES = 1.8, 36, 12
 
 
@@ -41,6 +44,12 @@ class Stage:
     pinion: int
     hub: int
 
+    depth = STAGE
+
+    @property
+    def radii(self) -> tuple[float, ...]:
+        return tuple(teeth * MODULE / 2 for teeth in self.teeth)
+
     @property
     def teeth(self) -> tuple[int, int, int, int]:
         return self.sun, self.planet, self.pinion, self.hub
@@ -54,6 +63,42 @@ class Stage:
         a, b = _distance(self.sun, self.planet), _distance(self.pinion, self.hub)
         x = (a * a - b * b + length * length) / (2 * length)
         return x, math.sqrt(max(0.0, a * a - x * x))
+
+
+@dataclass(frozen=True)
+class BeltStage:
+    loop: Loop
+
+    depth = BELT_STAGE
+
+    @property
+    def radii(self) -> tuple[float, ...]:
+        """As a geared stage's. The idler stands in for the layshaft, whose gears are then equal."""
+        sun, hub = self.loop.pulleys
+        return sun.pitch_radius, IDLER, IDLER, hub.pitch_radius
+
+    @property
+    def ratio(self) -> Fraction:
+        return Fraction(*(pulley.teeth for pulley in self.loop.pulleys))
+
+    def layshaft(self, length: float) -> tuple[float, float]:
+        return self.loop.idler.real, self.loop.idler.imag
+
+
+AnyStage = Stage | BeltStage
+
+
+@lru_cache(maxsize=4096)
+def belt_for(ratio: Fraction, length: float) -> BeltStage | None:
+    """The smallest pulleys with exactly `ratio` that a stock belt fits, if the link has room."""
+    p, q = ratio.as_integer_ratio()
+    if p <= 0:
+        return None
+    least = max(math.ceil(MIN_SUN_PULLEY / p), math.ceil(MIN_HUB_PULLEY / q))
+    for k in range(least, MAX_PULLEY // max(p, q) + 1):
+        for loop in loops((0j, complex(length)), (Pulley(k * p), Pulley(k * q))):
+            return BeltStage(loop)
+    return None
 
 
 @cache

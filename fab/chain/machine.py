@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
 
 from fab.assembly import drives
-from fab.assembly.builder import BELOW, GROUND, Builder, at, move
-from fab.assembly.kinematics import Tree
-from fab.assembly.model import Assembly, Part, Rigging
-from fab.assembly.stand import Stand
-from fab.chain.carriages import Hanger, add_geared_link, add_pen_link
+from fab.assembly.builder import Builder
+from fab.assembly.model import Assembly, Rigging
+from fab.assembly.stand import PAPER_HEIGHT, Stand
+from fab.chain.bridge import Bridge
+from fab.chain.carriages import add_driving_links
 from fab.chain.design import ChainDesign
 from fab.chain.forecast.report import figures
-from fab.chain.gearing import DRIVE_TEETH, MODULE, MOTOR_TEETH
-from fab.chain.layout import CRANK_ANGLE, MOTOR_ANGLE, PIN, lay_out
+from fab.chain.fourier import joints
+from fab.chain.layout import geared_hub, lay_out
+from fab.chain.pen_link import add_pen_link
 from fab.chain.planner import Train
-from parts import drive, frame, sizes
-from parts.involute import Gear, centre_distance
-from parts.shapes import polar
+from parts import sizes
+from parts.pen import PenArm
 
-_SUPPLIES = (
+SUPPLIES = (
     "2 mm hex key",
     "Plastic-safe grease, for the teeth",
     "50 mm of 1.75 mm filament, as the timing pin",
@@ -30,7 +29,7 @@ _SUPPLIES = (
 )
 _REMEDY = "Try a smaller width, fewer links, or a printer with a larger bed or finer nozzle."
 _START = "Pull out the timing pin, and fit the pen and a fresh sheet."
-_PREPARE = (
+PREPARE = (
     "Decks and gears carry their link's number. Trim any elephant's foot from teeth and sockets.",
     "Press a bearing into each side of every round 21 mm seat, down to the lip, pushing on the "
     "outer ring only.",
@@ -44,47 +43,22 @@ _PREPARE = (
 def assemble(design: ChainDesign, ground: complex, train: Train) -> Assembly:
     """The machine for `train`, its first axle over the point `ground`."""
     printer = design.printer
-    layout = lay_out(train, ground, design.pen, printer)
+    layout = lay_out(train, geared_hub(train.links[0], printer), printer)
+    pen = design.pen
+    arm = PenArm(layout.last_hub, train.links[-1].length, pen.diameter_mm, pen.length_mm)
+    height = PAPER_HEIGHT + arm.drop + sizes.UPPER_DECK + layout.depth
+    path = joints(ground, train.links, np.linspace(0, math.tau, 20_000))[-1]
     b = Builder(printer)
-    b.step("Prepare the parts", _PREPARE)
-    stand = Stand(b, ground, layout.path, layout.sweep, layout.height)
-
-    wheel, crank, motor = (
-        Gear(teeth, MODULE, printer.backlash_mm)
-        for teeth in (DRIVE_TEETH, train.crank_teeth, MOTOR_TEETH)
-    )
-    crank_at = polar(centre_distance(wheel, crank), CRANK_ANGLE)
-    motor_at = polar(centre_distance(wheel, motor), MOTOR_ANGLE)
-    plate = at(ground.real, ground.imag, layout.height)
-    crank_frame = plate @ at(*crank_at, angle=CRANK_ANGLE + math.pi)
-    make = partial(drive.bridge_plate, crank_at, motor_at, motor, PIN, layout.first_key, printer)
-    bridge = b.place(Part("bridge", make, "frame", "Bridge plate"), GROUND, plate)
-    pinion, bearings = drives.add_crank_shaft(b, crank, crank_frame)
-    b.step(
-        "Bridge, upside down",
-        [
-            "The machine is built upside down. Stand the three "
-            f"`{stand.legs[0].parts[0]}` on their top arms, lay `bridge` in their steps with its "
-            "key socket facing up, and screw through it into the legs.",
-            "Push `crank-pinion` into the bridge's bearings from that side. It needs no timing.",
-        ],
-        move(bridge, *bearings),
-        *stand.top_moves(),
-        move(pinion, way=[BELOW]),
-    )
-
-    above = Hanger(GROUND, bridge, plate, layout.first_key, pinion, crank)
-    for number, link in enumerate(layout.geared, 1):
-        above = add_geared_link(b, number, above, link)
-    tip, snap = add_pen_link(b, len(train.links), above, layout.pen_frame, layout.pen_arm)
+    b.step("Prepare the parts", PREPARE)
+    stand = Stand(b, ground, path, layout.sweep(arm.outline), height)
+    bridge = Bridge(stand, train.crank_teeth, layout.first_key)
+    above = add_driving_links(b, bridge.hanger, layout)
+    tip, snap = add_pen_link(b, above, bridge.hanger.socket @ layout.last_frame, arm)
     stand.add_feet()
-    drives.add_crank(b, pinion, crank_frame, frame.DEPTH - sizes.HOUSING)
-    # The wheel has a gap at the crank, and a whole number of teeth from there to the motor.
-    motor_pinion = drives.add_motor(b, motor, plate @ at(*motor_at, angle=MOTOR_ANGLE), math.pi)
-    b.mesh(motor_pinion, motor, "link1-upper", wheel)
+    bridge.add_drives()
     stand.add_bed()
 
-    turns = train.turns(crank.teeth)
+    turns = train.turns(train.crank_teeth)
     b.step(
         "Draw",
         [
@@ -97,16 +71,16 @@ def assemble(design: ChainDesign, ground: complex, train: Train) -> Assembly:
         ],
         snap,
     )
-    rates = np.array(Tree(b.bodies).gear_rates(b.gear_meshes(), drives.CRANK, turns), float)
     return b.finish(
-        partial(np.outer, b=rates),
+        b.by_body(lambda t: {drives.CRANK: float(turns) * t}),
         Rigging(
             True,
             _START,
             paper=stand.paper,
             safe_seconds=figures(train.forecast, design)["safe_seconds"],
         ),
-        _SUPPLIES,
+        SUPPLIES,
         tip,
         _REMEDY,
+        stand.size,
     )

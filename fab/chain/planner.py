@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fab.chain.design import MAX_KIT_LINKS, ChainDesign
+from fab.chain.design import MAX_KIT_LINKS, GearedDesign
 from fab.chain.forecast.model import Forecast, Model
 from fab.chain.fourier import Link, inputs
 from fab.chain.gearing import (
@@ -20,7 +20,9 @@ from fab.chain.gearing import (
     DRIVE_TEETH,
     MAX_TEETH,
     MODULE,
+    AnyStage,
     Stage,
+    belt_for,
     stage_ratio,
     stages_for,
 )
@@ -39,7 +41,7 @@ class Train:
     """`stages[j]` rides on `links[j]` and drives `links[j + 1]`."""
 
     links: tuple[Link, ...]
-    stages: tuple[Stage, ...]
+    stages: tuple[AnyStage, ...]
     forecast: Forecast
 
     def turns(self, pinion: int) -> Fraction:
@@ -61,31 +63,36 @@ class Train:
 
 
 class _Search:
-    def __init__(self, links: Sequence[Link], design: ChainDesign) -> None:
+    def __init__(self, links: Sequence[Link], design: GearedDesign, forward: bool) -> None:
         self.links, self.model = links, Model.rough(links, design)
+        self.belts, self.forward = design.drive.by == "belts", forward
         self.size = 2 * math.hypot(*(link.length for link in links))
-        self.known: dict[tuple[int, int, int], list[Stage]] = {}
+        self.known: dict[tuple[int, int, int], list[AnyStage]] = {}
         self.cost = cache(self._cost)
 
-    def choices(self, order: Order) -> list[list[Stage]]:
+    def choices(self, order: Order) -> list[list[AnyStage]]:
         """For each stage, the lightest gears first."""
         speeds = [0, *(self.links[i].speed for i in order)]
         choices = []
         for j, i in enumerate(order[:-1]):
             key = speeds[j], speeds[j + 1], speeds[j + 2]
             if key not in self.known:
-                self.known[key] = stages_for(stage_ratio(*key), self.links[i].length)
+                ratio, length = stage_ratio(*key), self.links[i].length
+                belt = belt_for(ratio, length) if self.belts else None
+                self.known[key] = [belt] if belt else [*stages_for(ratio, length)]
             choices.append(self.known[key])
         return choices
 
-    def judged(self, order: Order, stages: Sequence[Stage]) -> float:
-        """About one each for a band of 0.5% of the size, 200 N mm on a key and 1 kg of chain."""
+    def judged(self, order: Order, stages: Sequence[AnyStage]) -> float:
+        """About one each for a band of 0.5% of the size, 200 N mm on a key, 1 kg of chain, and
+        gears where belts are wanted."""
         forecast = self.model.forecast(order, stages)
         return float(
             200 * forecast.rms(forecast.errors.band) / self.size
             + forecast.loads.key_torque / 200
             + forecast.loads.input_torque / 1000
             + forecast.stack.weights.sum() / 10
+            + self.belts * sum(isinstance(stage, Stage) for stage in stages)
         )
 
     def _cost(self, order: Order) -> float:
@@ -94,7 +101,7 @@ class _Search:
             return _NO_STAGE * (1 + choices.count([]))
         return min(self.judged(order, [stages[0] for stages in choices]), _NO_STAGE)
 
-    def geared(self, order: Order) -> tuple[float, Order, tuple[Stage, ...]]:
+    def geared(self, order: Order) -> tuple[float, Order, tuple[AnyStage, ...]]:
         """The order with the best gears for each stage in turn, and its cost."""
         choices = self.choices(order)
         stages = [options[0] for options in choices]
@@ -110,7 +117,8 @@ class _Search:
         if len(start) == len(self.links):
             yield start
         for i in range(len(self.links)):
-            if i not in start and all(self.choices((*start, i))):
+            backward = self.forward and not start and self.links[i].speed < 0
+            if i not in start and not backward and all(self.choices((*start, i))):
                 yield from self.orders((*start, i))
 
     def anneal(self, order: Order) -> Order:
@@ -146,14 +154,17 @@ def _zigzag(links: Sequence[Link]) -> Order:
     return tuple(ranked[k // 2 + half * (k % 2)] for k in range(len(ranked)))
 
 
-def plan(links: Sequence[Link], design: ChainDesign) -> Train:
-    """The best train found for `links`, whose lengths are as they will be printed."""
+def plan(links: Sequence[Link], design: GearedDesign, forward: bool = False) -> Train:
+    """The best train found for `links`, whose lengths are as they will be printed.
+
+    If `forward`, the first link of a short chain must turn anticlockwise.
+    """
     if len(links) > MAX_KIT_LINKS:
         raise DesignError(
             f"A kit has at most {MAX_KIT_LINKS} links, and this chain has {len(links)}. "
             "Ask for fewer with --links, or a looser --tolerance."
         )
-    search = _Search(links, design)
+    search = _Search(links, design, forward)
     with threadpool_limits(1):
         if len(links) <= _EXHAUSTIVE:
             orders = sorted(search.orders(), key=search.cost)[:_SHORT_LIST]
@@ -165,7 +176,7 @@ def plan(links: Sequence[Link], design: ChainDesign) -> Train:
             f"No order was found in which gears of up to {MAX_TEETH} teeth give the speeds "
             f"{sorted(link.speed for link in links)}: the ratios are too steep, or two links are "
             f"too long (a geared link spans at most {2 * MODULE * MAX_TEETH:.0f} mm). "
-            "Change the number of links, or make the drawing smaller."
+            "Change the number of links, make the drawing smaller, or try --drive belts."
         )
     _, order, stages = min(trains, key=lambda train: train[0])
     forecast = Model(links, design, np.radians(inputs(links))).forecast(order, stages)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,12 +17,11 @@ from fab.chain.fitting.ladder import Fit, Ladder
 from fab.chain.forecast import report
 from fab.chain.forecast.model import Forecast
 from fab.chain.fourier import Link, inputs, joints
-from fab.chain.gearing import DRIVE_TEETH, MODULE, MOTOR_TEETH
+from fab.chain.gearing import DRIVE_TEETH, MODULE, MOTOR_TEETH, AnyStage, BeltStage
 from fab.chain.planner import Train
 from fab.errors import DesignError
 from fab.families import Columns, outline_columns
 from fab.inputs.curve import Curve, load_curve
-from parts.sizes import STAGE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,10 +60,7 @@ class ChainSolution:
         return {
             "ground_mm": [self.ground.real, self.ground.imag],
             "max_error_mm": self.max_error,
-            "links": [
-                {"length_mm": k.length, "speed": k.speed, "phase_deg": math.degrees(k.phase)}
-                for k in self.links
-            ],
+            "links": [link.figures() for link in self.links],
             "drive": _drive_figures(self.train) if isinstance(self.train, Train) else None,
             "forecast": self.forecast and report.figures(self.forecast, self.design),
         }
@@ -99,6 +95,22 @@ class ChainSolution:
         return assemble(self.design, self.ground * self.design.print.scale, self.train)
 
 
+def _stage_figures(stage: AnyStage, link: Link) -> dict[str, Any]:
+    place = stage.layshaft(link.length)
+    if isinstance(stage, BeltStage):
+        sun, hub = (pulley.teeth for pulley in stage.loop.pulleys)
+        return {"teeth": {"sun": sun, "hub": hub}, "belt_mm": stage.loop.length, "idler_mm": place}
+    return {"teeth": asdict(stage), "layshaft_mm": place}
+
+
+def stage_figures(train: Train) -> list[dict[str, Any]]:
+    depths = accumulate((stage.depth for stage in train.stages), initial=0.0)
+    return [
+        {"ratio": str(stage.ratio), **_stage_figures(stage, link), "below_bridge_mm": depth}
+        for stage, link, depth in zip(train.stages, train.links, depths, strict=False)
+    ]
+
+
 def _drive_figures(train: Train) -> dict[str, Any]:
     return {
         "module_mm": MODULE,
@@ -107,22 +119,14 @@ def _drive_figures(train: Train) -> dict[str, Any]:
         "crank_turns": int(train.turns(train.crank_teeth)),
         "motor_teeth": MOTOR_TEETH,
         "motor_turns": int(train.turns(MOTOR_TEETH)),
-        "stages": [
-            {
-                "ratio": str(stage.ratio),
-                "teeth": asdict(stage),
-                "layshaft_mm": stage.layshaft(link.length),
-                "below_bridge_mm": j * STAGE,
-            }
-            for j, (stage, link) in enumerate(zip(train.stages, train.links, strict=False))
-        ],
+        "stages": stage_figures(train),
     }
 
 
 def _planned(fit: Fit, design: ChainDesign) -> Train | str:
     scale = design.print.scale
     try:
-        return planner.plan([replace(k, length=k.length * scale) for k in fit.series.links], design)
+        return planner.plan([k.scaled(scale) for k in fit.series.links], design)
     except DesignError as reason:
         return str(reason)
 

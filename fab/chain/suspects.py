@@ -46,7 +46,7 @@ def _timing(link: int, pitches: Mapping[str, float], turn: float) -> Finding:
     if not meshes:
         message = f"Link {link} is {way}. That is no whole tooth: look for play or a slipped key."
         return Finding("link_angle", turn, "deg", message, link)
-    message = f"Link {link} is {way}. That is {', or '.join(meshes)}. Line up the dots again."
+    message = f"Link {link} is {way}. That is {', or '.join(meshes)}. Line up its marks again."
     return Finding("link_tooth", turn, "deg", message, link)
 
 
@@ -64,10 +64,13 @@ def drawer(solution: Mapping[str, Any], scale: float) -> Drawer:
         teeth, step = stage["teeth"], speeds[j + 1] - speeds[j]
         passed_on[j, j:] = (speeds[j:] - speeds[j]) / step
         hub = 360 / teeth["hub"]
-        pitches = {
-            f"link{j + 1}-pinion and the gear of link {j + 2}": hub,
-            f"link{j + 1}-axle and link{j + 1}-layshaft": hub * teeth["pinion"] / teeth["planet"],
-        }
+        pitches = {f"the belt and the pulley of link {j + 2}": hub}
+        if "belt_mm" not in stage:
+            sun = hub * teeth["pinion"] / teeth["planet"]
+            pitches = {
+                f"link{j + 1}-pinion and the gear of link {j + 2}": hub,
+                f"link{j + 1}-axle and link{j + 1}-layshaft": sun,
+            }
         guesses = tuple({n * pitch for pitch in pitches.values() for n in (-2, -1, 1, 2)})
         # At the first joint that is a change of timing, and a turn of the whole drawing.
         turns = 0.0 if j else float(-speeds[0] / step)

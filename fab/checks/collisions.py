@@ -1,27 +1,29 @@
 """No collision over the whole range of the input, between the stored poses too.
 
-A pair of items is cleared by the first argument that holds: they never share a height along the
-axes they turn about; the rings they sweep never meet; they are gears that roll clear; or all that
-one could cover by spinning stays clear of the other. Any other pair is followed through the motion
-in steps no longer than the gap between them.
+A pair of items is cleared by the first argument that holds: boxes round them never meet; they never
+share a height along the axes they turn about, or a distance from where those meet; the rings they
+sweep never meet; they are gears that roll clear; or all that one could cover by spinning stays clear
+of the other. Any other pair is followed through the motion in steps no longer than their gap.
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from itertools import combinations, product
+from itertools import product
 
 import manifold3d as m3
 import numpy as np
 import shapely
 
-from fab.assembly.kinematics import Path
+from fab.assembly.kinematics import Path, Vec
 from fab.checks.gears import Mesh
+from fab.checks.motions import Motions, travel
 from fab.checks.report import Fault
-from fab.checks.slabs import TOUCH, Motions, Planar, Slab, View, moved
+from fab.checks.slabs import TOUCH, Planar, Slab, View, moved
 from fab.kit.format import Kit
-from fab.meshes import box_gap, overlap
+from fab.meshes import box_gap, overlap, vertices
 
 CLASH_VOLUME = 0.05
 """Less than this, in cubic mm, is faceting where two surfaces touch."""
@@ -87,46 +89,26 @@ class _Shadows(_Solids):
         return shapely.intersects(self.still, cores).any() and super().clash(matrix)
 
 
-def _travel(kit: Kit, solid: m3.Manifold, path: Path) -> np.ndarray:
-    """A bound on how far any point of `solid`, at the path's end, has gone by each pose."""
-    points = solid.to_mesh64().vert_properties[:, :3]
-    steps, slack = np.zeros(len(kit.inputs) - 1), 0.0
-    for j, _ in reversed(path):
-        joint, change = kit.tree.joints[j], np.abs(np.diff(kit.joints[:, j]))
-        if joint.kind == "slide":
-            steps += change
-            slack += np.abs(kit.joints[:, j]).max()
-            continue
-        offsets = points - joint.point
-        steps += change * (slack + np.linalg.norm(np.cross(offsets, joint.direction), axis=1).max())
-        # From here outward, the item is somewhere in a ball about a point on this axis.
-        centre = joint.point + joint.direction * (offsets @ joint.direction).mean()
-        slack += np.linalg.norm(points - centre, axis=1).max()
-        points = centre[None]
-    return np.append(0, np.cumsum(steps))
-
-
 def _reversed(path: Path) -> Path:
     return [(j, -sign) for j, sign in reversed(path)]
 
 
 def _first_clash(kit: Kit, pair: _Solids, path: Path) -> float | None:
     """The pose, perhaps fractional, at which two solids first overlap."""
-    travel = min(
-        _travel(kit, pair.theirs, path), _travel(kit, pair.ours, _reversed(path)), key=np.max
-    )
-    poses, gone = np.arange(len(travel)), 0.0
+    ways = (pair.theirs, path), (pair.ours, _reversed(path))
+    reached = min((travel(kit, vertices(solid), way) for solid, way in ways), key=np.max)
+    poses, gone = np.arange(len(reached)), 0.0
     while True:
-        pose = float(np.interp(gone, travel, poses)) if gone else 0.0
+        pose = float(np.interp(gone, reached, poses)) if gone else 0.0
         whole = min(int(pose), len(poses) - 2)
         q = kit.joints[whole] + (pose - whole) * (kit.joints[whole + 1] - kit.joints[whole])
         matrix = kit.tree.along(path, q[None])[0]
         gap = pair.gap(matrix)
         if gap < TOUCH and pair.clash(matrix):
             return pose
-        if gone >= travel[-1]:
+        if gone >= reached[-1]:
             return None
-        gone = min(travel[-1], gone + max(gap, LEAST_STEP))
+        gone = min(reached[-1], gone + max(gap, LEAST_STEP))
 
 
 def _clear_when_spun(kit: Kit, motions: Motions, a: str, b: str, path: Path) -> bool:
@@ -137,22 +119,44 @@ def _clear_when_spun(kit: Kit, motions: Motions, a: str, b: str, path: Path) -> 
     return _first_clash(kit, _Solids(kit.home[a], motions.spun(b, j)), path[:-1]) is None
 
 
+def _near_pairs(kit: Kit, motions: Motions) -> dict[tuple[str, str], list[tuple[str, str]]]:
+    """By their two bodies, the pairs of items whose boxes meet at some time."""
+    names = [name for members in kit.members.values() for name in members]
+    low, high = motions.reaches(names).transpose(1, 0, 2)
+    meet = (low[:, None] < high - TOUCH).all(axis=2)
+    pairs = defaultdict(list)
+    for i, j in np.argwhere(np.triu(meet & meet.T)):
+        a, b = kit.items[names[i]], kit.items[names[j]]
+        if a.body != b.body and motions.ever_near(a.name, b.name):
+            pairs[a.body, b.body].append((a.name, b.name))
+    return pairs
+
+
+def _in_shells(motions: Motions, a: str, b: str, apex: Vec | None) -> bool:
+    """Whether one item is always nearer than the other to the point where their axes meet."""
+    if apex is None:
+        return False
+    (near_a, far_a), (near_b, far_b) = motions.shell(a, apex), motions.shell(b, apex)
+    return max(near_a - far_b, near_b - far_a) > -TOUCH
+
+
 def collisions(
     kit: Kit, motions: Motions, meshes: Mapping[frozenset[str], Mesh]
 ) -> Iterator[Fault]:
-    for body_a, body_b in combinations(kit.members, 2):
-        path = motions.path(body_a, body_b)
-        view, planar = motions.view(path), motions.planar(path)
-        for a, b in product(kit.members[body_a], kit.members[body_b]):
+    for bodies, items in _near_pairs(kit, motions).items():
+        path = motions.path(*bodies)
+        view, planar, apex = motions.view(path), motions.planar(path), motions.apex(path)
+        for a, b in items:
+            if (mesh := meshes.get(frozenset((a, b)))) and mesh.never_clashes():
+                continue
             if view:
                 slabs = [
                     s for s in view.side_by_side(a, b) if not planar or _rings_meet(*s, planar)
                 ]
-                mesh = meshes.get(frozenset((a, b)))
-                if not slabs or (mesh and mesh.never_clashes()):
+                if not slabs:
                     continue
                 pair: _Solids = _Shadows(kit.home[a], kit.home[b], slabs, view)
-            elif any(
+            elif _in_shells(motions, a, b, apex) or any(
                 _clear_when_spun(kit, motions, *way)
                 for way in ((a, b, path), (b, a, _reversed(path)))
             ):

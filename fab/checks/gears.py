@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -24,7 +25,7 @@ from parts.involute import PRESSURE_ANGLE, contact_ratio
 
 MIN_CONTACT_RATIO = 1.2
 MIN_FACE = 3.0
-_DRIVE_PHASES = 8
+DRIVE_PHASES = 8
 
 
 class _Wheel:
@@ -54,9 +55,42 @@ class _Wheel:
         return shapely.transform(shape, move)
 
 
-class Mesh:
-    """A gear contact whose two bodies turn on one carrier."""
+class Mesh(ABC):
+    """A gear contact whose two bodies turn on one carrier.
 
+    `slip` is the teeth that have passed the mesh on a, less those on b: zero for gears that roll.
+    """
+
+    contact: Contact
+    slip: np.ndarray
+    face: float
+
+    @cached_property
+    @abstractmethod
+    def contact_ratio(self) -> float: ...
+
+    @abstractmethod
+    def never_clashes(self) -> bool: ...
+
+    @abstractmethod
+    def drives(self) -> bool:
+        """Whether a quarter of a tooth, either way, takes up the play."""
+
+    def faults(self, kit: Kit) -> Iterator[Fault]:
+        def fault(problem: str, pose: int = 0) -> Fault:
+            return Fault("mesh", (self.contact.a, self.contact.b), problem, kit.input_at(pose))
+
+        if (off := np.flatnonzero(np.abs(self.slip) > 1e-4)).size:
+            yield fault("do not turn in the ratio of their teeth", off[0])
+        if self.contact_ratio < MIN_CONTACT_RATIO:
+            yield fault(f"contact ratio is {self.contact_ratio:.2f}, under {MIN_CONTACT_RATIO}")
+        elif not self.drives():
+            yield fault("have over a quarter of a tooth of play")
+        elif self.face < MIN_FACE:
+            yield fault(f"share only {self.face:.1f} mm of their width")
+
+
+class SpurMesh(Mesh):
     def __init__(self, contact: Contact, motion: Planar) -> None:
         self.contact, self.motion = contact, motion
         self.teeth = (contact.teeth or 0, contact.mate_teeth or 0)
@@ -73,7 +107,6 @@ class Mesh:
                 self.slabs.append(pair)
                 self.face += pair[0].beside(pair[1])
                 self.reach = np.maximum(self.reach, reach)
-        # Teeth that pass the line of centres on a, less those on b: zero for gears that roll.
         self.slip = (motion.angles * [-self.teeth[0], self.teeth[1]]).sum(axis=1) / math.tau
 
     @cached_property
@@ -123,23 +156,10 @@ class Mesh:
             phase += min(gap, 0.5) / speed if math.isfinite(gap) else 1
         return True
 
-    def _drives(self) -> bool:
+    def drives(self) -> bool:
         a, b = self._wheels
         return all(
             a.turned(a.thinnest, phase + lead).intersects(b.turned(b.thinnest, -phase))
-            for phase in np.linspace(-0.5, 0.5, _DRIVE_PHASES, endpoint=False)
+            for phase in np.linspace(-0.5, 0.5, DRIVE_PHASES, endpoint=False)
             for lead in (-0.25, 0.25)
         )
-
-    def faults(self, kit: Kit) -> Iterator[Fault]:
-        def fault(problem: str, pose: int = 0) -> Fault:
-            return Fault("mesh", (self.contact.a, self.contact.b), problem, kit.input_at(pose))
-
-        if (off := np.flatnonzero(np.abs(self.slip) > 1e-4)).size:
-            yield fault("do not turn in the ratio of their teeth", off[0])
-        if self.contact_ratio < MIN_CONTACT_RATIO:
-            yield fault(f"contact ratio is {self.contact_ratio:.2f}, under {MIN_CONTACT_RATIO}")
-        elif not self._drives():
-            yield fault("have over a quarter of a tooth of play")
-        elif self.face < MIN_FACE:
-            yield fault(f"share only {self.face:.1f} mm of their width")

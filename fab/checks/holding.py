@@ -10,8 +10,9 @@ import shapely
 
 from fab.assembly.model import BEARING_KINDS, Contact
 from fab.checks.collisions import CLASH_VOLUME
+from fab.checks.motions import Motions
 from fab.checks.report import Fault
-from fab.checks.slabs import Motions, moved
+from fab.checks.slabs import moved
 from fab.kit.format import Kit
 from fab.meshes import overlap, polygons, touching
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+import shapely
 
 from fab.checks.report import Fault
 from fab.errors import InputError
@@ -31,15 +33,42 @@ def poses_follow_joints(kit: Kit) -> Iterator[Fault]:
             yield Fault("motion", (name,), "does not move with its body", kit.input_at(off[0]))
 
 
-def pen_follows_solution(kit: Kit) -> Iterator[Fault]:
-    path, file = kit.pen_path(), kit.folder / "motion.csv"
-    if path is None or kit.manifest.pen is None:
-        return
-    remedy = "Build the kit again."
-    predicted = read_columns(file, ("x_mm", "y_mm"), remedy)
-    if len(predicted) != len(path):
-        raise InputError(f"{file}: has {len(predicted)} rows for {len(path)} poses. {remedy}")
-    error = np.hypot(*(predicted * kit.manifest.scale - path[:, :2]).T)
+def _predicted(kit: Kit, *columns: str) -> np.ndarray:
+    file, remedy = kit.folder / "motion.csv", "Build the kit again."
+    rows = read_columns(file, columns, remedy)
+    if len(rows) != len(kit.inputs):
+        raise InputError(f"{file}: has {len(rows)} rows for {len(kit.inputs)} poses. {remedy}")
+    return rows
+
+
+def _strays(kit: Kit, item: str, path: np.ndarray, drawing: Any = True) -> Iterator[Fault]:
+    error = np.hypot(*(_predicted(kit, "x_mm", "y_mm") * kit.manifest.scale - path[:, :2]).T)
+    error = np.where(drawing, error, 0)
     if (off := np.flatnonzero(~(error <= PEN_ERROR))).size:
         problem = f"strays up to {error.max():.2f} mm from motion.csv"
-        yield Fault("motion", (kit.manifest.pen.item,), problem, kit.input_at(off[0]))
+        yield Fault("motion", (item,), problem, kit.input_at(off[0]))
+
+
+def pen_follows_solution(kit: Kit) -> Iterator[Fault]:
+    if pen := kit.manifest.pen:
+        yield from _strays(kit, pen.item, kit.tip(pen))
+
+
+def pens_take_turns(kit: Kit) -> Iterator[Fault]:
+    """Each pen draws its own segment on the moving sheet, and is off it at all other times."""
+    if not (writing := kit.manifest.writing):
+        return
+    segment, down = _predicted(kit, "segment", "pen_down").T
+    back = np.linalg.inv(kit.moved(writing.sheet))
+    for number, pen in enumerate(writing.pens, 1):
+        path = np.einsum("nij,nj->ni", back[:, :3, :3], kit.tip(pen)) + back[:, :3, 3]
+        drawing, gap = (segment == number) & (down == 1), path[:, 2] - writing.height
+        yield from _strays(kit, pen.item, path, drawing)
+        x0, y0, _, x1, y1, _ = kit.home[writing.sheet].bounding_box()
+        over = shapely.contains_xy(shapely.box(x0, y0, x1, y1), *path[:, :2].T)
+        for wrong, problem in (
+            (drawing & (np.abs(gap) > PEN_ERROR), "is not on the sheet during its segment"),
+            (~drawing & over & (gap < PEN_ERROR), "is on the sheet outside its segment"),
+        ):
+            if wrong.any():
+                yield Fault("motion", (pen.item,), problem, kit.input_at(int(wrong.argmax())))

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 
-from fab.checks import holding, motion, order, printing, springs
+from fab.checks import belts, holding, motion, order, printing, springs
+from fab.checks.bevels import BevelMesh
 from fab.checks.collisions import collisions
-from fab.checks.gears import Mesh
+from fab.checks.gears import Mesh, SpurMesh
+from fab.checks.motions import Motions
 from fab.checks.report import Fault, Report
-from fab.checks.slabs import Motions
 from fab.kit.format import Kit
 from fab.progress import Progress, silent, tracked
 
@@ -18,14 +19,17 @@ _FAULTS_PER_CHECK = 12
 
 
 def gear_meshes(kit: Kit, motions: Motions) -> tuple[dict[frozenset[str], Mesh], list[Fault]]:
-    """The kit's gear contacts, and a fault for each that is not a pair of spur gears."""
-    meshes, faults = {}, []
+    """The kit's gear contacts, and a fault for each that is no pair of spur or bevel gears."""
+    meshes, faults = dict[frozenset[str], Mesh](), []
     for contact in (c for c in kit.manifest.contacts if c.kind == "gear"):
-        planar = motions.planar(motions.path(kit.items[contact.a].body, kit.items[contact.b].body))
-        if planar and len(planar.centres) == 2:
-            meshes[frozenset((contact.a, contact.b))] = Mesh(contact, planar)
+        path = motions.path(kit.items[contact.a].body, kit.items[contact.b].body)
+        planar, apex = motions.planar(path), motions.apex(path)
+        if len(path) == 2 and planar and not contact.apex:
+            meshes[frozenset((contact.a, contact.b))] = SpurMesh(contact, planar)
+        elif len(path) == 2 and apex is not None and contact.apex:
+            meshes[frozenset((contact.a, contact.b))] = BevelMesh(contact, motions, path, apex)
         else:
-            problem = "do not both turn, on parallel axes in one carrier"
+            problem = f"do not both turn, on {'meeting' if contact.apex else 'parallel'} axes in one carrier"
             faults.append(Fault("mesh", (contact.a, contact.b), problem, kit.input_at(0)))
     return meshes, faults
 
@@ -46,8 +50,11 @@ def check_kit(kit: Kit, progress: Progress = silent) -> Report:
         *(mesh.faults for mesh in meshes.values()),
         partial(collisions, motions=motions, meshes=meshes),
         springs.springs_clear,
+        *(partial(belts.belt_runs, motions=motions, belt=belt) for belt in kit.manifest.belts),
+        belts.belts_apart,
         partial(holding.held, motions=motions),
         motion.pen_follows_solution,
+        motion.pens_take_turns,
         order.workable_order,
     ]
     for check in tracked(checks, "Checking", progress):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -12,13 +12,11 @@ import numpy as np
 import shapely
 import trimesh
 
-from fab.assembly.kinematics import Path
 from fab.kit.format import Kit
 from fab.meshes import levels, polygons
 
 TOUCH = 0.01
 """Faces that overlap by less than this, in mm, only touch. It is the STL's chord error."""
-_FACETS = 48
 
 
 def moved(shapes: Any, flat: np.ndarray) -> Any:
@@ -123,58 +121,3 @@ class Planar:
             for k in range(parts)
         ]
         return np.min(distance) - arcs / parts / 2, np.max(distance) + arcs / parts / 2
-
-
-class Motions:
-    """Classifies the relative motion of a kit's bodies."""
-
-    def __init__(self, kit: Kit) -> None:
-        self.kit = kit
-        self._moves = np.abs(kit.joints).max(axis=0) > 0
-        self._views: dict[tuple[float, ...], View] = {}
-        self.spun = cache(self._spun)
-
-    def path(self, a: str, b: str) -> Path:
-        """The joints between two bodies that ever move."""
-        return [(j, sign) for j, sign in self.kit.tree.path(a, b) if self._moves[j]]
-
-    def view(self, path: Path) -> View | None:
-        """Along an axis on which nothing changes height: turns are about it, slides across it."""
-        joints = [self.kit.tree.joints[j] for j, _ in path]
-        axis = next((j.direction for j in joints if j.kind == "turn"), np.array([0.0, 0.0, 1.0]))
-        for joint in joints:
-            product = np.cross if joint.kind == "turn" else np.dot
-            if np.linalg.norm(product(joint.direction, axis)) > 1e-9:
-                return None
-        return self._along(axis)
-
-    def _along(self, axis: np.ndarray) -> View:
-        key = tuple(axis.round(9))
-        if key not in self._views:
-            self._views[key] = View(self.kit, axis)
-        return self._views[key]
-
-    def _spun(self, item: str, turn: int) -> m3.Manifold:
-        """A stack of cylinders that holds the item, however it is turned on that joint."""
-        joint = self.kit.tree.joints[turn]
-        view, cylinders = self._along(joint.direction), []
-        x, y = view.turn[:2, :3] @ joint.point
-        for slab in view.slabs(item):
-            if reach := max((outer for _, outer in slab.rings(complex(x, y))), default=0):
-                radius = reach / np.cos(np.pi / _FACETS)
-                cylinder = m3.Manifold.cylinder(slab.high - slab.low, radius, quality=_FACETS)
-                cylinders.append(cylinder.translate((x, y, slab.low)))
-        back = np.pad(view.turn[:, :3].T, ((0, 0), (0, 1)))
-        return m3.Manifold.batch_boolean(cylinders, m3.OpType.Add).transform(back)
-
-    def planar(self, path: Path) -> Planar | None:
-        joints, view = [self.kit.tree.joints[j] for j, _ in path], self.view(path)
-        if not view or not joints or any(joint.kind != "turn" for joint in joints):
-            return None
-        axis = joints[0].direction
-        points = np.array([joint.point for joint in joints]) @ view.turn[:2, :3].T
-        angles = [
-            sign * self.kit.joints[:, j] * (joint.direction @ axis)
-            for (j, sign), joint in zip(path, joints, strict=True)
-        ]
-        return Planar(view, points @ [1, 1j], np.column_stack(angles))

@@ -63,6 +63,9 @@ def solving(make_kit: bool) -> Callable[..., None]:
             str | None,
             typer.Option(metavar="join|open", help="Close a line, or draw it there and back."),
         ] = None,
+        drive: Annotated[
+            str | None, typer.Option(metavar="gears|belts", help="Belts, where links are long.")
+        ] = None,
         pen_diameter: Annotated[float | None, _mm("The pen's barrel; 10 by default.")] = None,
         pen_length: Annotated[float | None, _mm("The uncapped pen; 130 by default.")] = None,
         printer: Annotated[
@@ -81,6 +84,7 @@ def solving(make_kit: bool) -> Callable[..., None]:
                 tolerance=tolerance,
                 outline=outline,
                 ends=ends,
+                drive=drive,
                 pen_diameter=pen_diameter,
                 pen_length=pen_length,
                 printer=printer,

@@ -9,7 +9,7 @@ import numpy as np
 import trimesh
 
 from fab.assembly.builder import at
-from fab.assembly.model import COLOURS, Assembly, Part
+from fab.assembly.model import COLOURS, Assembly, Part, Pen
 from fab.kit.format import MANIFEST, POSES, ItemEntry, Manifest, PartEntry
 from fab.kit.overhang import needs_supports
 from fab.progress import Progress, tracked
@@ -84,7 +84,10 @@ def export(
     def in_file(item: str, vector: tuple[float, ...], weight: float) -> tuple[float, ...]:
         return tuple(map(float, to_file[part_of[item]][:3] @ [*vector, weight]))
 
-    pen = assembly.pen
+    def filed(pen: Pen) -> Pen:
+        return pen.model_copy(update={"point": in_file(pen.item, pen.point, 1)})
+
+    pen, writing = assembly.pen, assembly.writing
     manifest = Manifest(
         format=1,
         bed_mm=assembly.printer.bed_mm,
@@ -102,7 +105,9 @@ def export(
             else c
             for c in assembly.contacts
         ),
-        pen=pen and pen.model_copy(update={"point": in_file(pen.item, pen.point, 1)}),
+        belts=assembly.belts,
+        pen=pen and filed(pen),
+        writing=writing and writing.model_copy(update={"pens": tuple(map(filed, writing.pens))}),
         bodies=assembly.tree.bodies,
         steps=assembly.steps,
     )

@@ -15,10 +15,11 @@ import trimesh
 from pydantic import AfterValidator, Field, model_validator
 
 from fab.assembly.kinematics import Body, Record, Tree, Vec
-from fab.assembly.model import Contact, Pen, Role, Step
+from fab.assembly.model import Belt, Contact, Pen, Role, Step, Writing
 from fab.design import validated
 from fab.kit.files import damaged, read_json
 from fab.meshes import solid_of
+from parts.belts import Route
 
 MANIFEST, POSES = "kit.json", "poses.npz"
 
@@ -57,7 +58,9 @@ class Manifest(Record):
     parts: dict[str, PartEntry]
     items: tuple[ItemEntry, ...] = Field(min_length=1)
     contacts: tuple[Contact, ...]
+    belts: tuple[Belt, ...] = ()
     pen: Pen | None = None
+    writing: Writing | None = None
     bodies: tuple[Body, ...] = Field(min_length=1)
     steps: tuple[Step, ...]
 
@@ -67,6 +70,9 @@ class Manifest(Record):
         items = {item.name for item in self.items}
         named = {name for contact in self.contacts for name in (contact.a, contact.b)}
         named |= {name for step in self.steps for move in step.moves for name in move.items}
+        named |= {wheel.item for belt in self.belts for wheel in belt.wheels}
+        if self.writing:
+            named |= {self.writing.sheet, *(pen.item for pen in self.writing.pens)}
         unknown = (
             (named | ({self.pen.item} if self.pen else set())) - items
             | {item.part for item in self.items} - set(self.parts)
@@ -129,10 +135,20 @@ class Kit:
     def placed(self, item: str, pose: int) -> m3.Manifold:
         return self.solids[self.items[item].part].transform(self.poses[item][pose, :3])
 
+    def moved(self, item: str) -> np.ndarray:
+        """From the first pose to each, (N, 4, 4)."""
+        return np.asarray(self.poses[item] @ np.linalg.inv(self.poses[item][0]))
+
+    def route(self, belt: Belt) -> Route:
+        """At every pose."""
+        points = [self.moved(w.item) @ [*w.centre, belt.height, 1.0] for w in belt.wheels]
+        centres = np.column_stack([point[:, :2] @ [1, 1j] for point in points])
+        return Route(centres, np.array([w.radius for w in belt.wheels]), belt.kind == "gt2")
+
     def spring_ends(self, spring: Contact, pose: int) -> list[np.ndarray]:
         """Where a spring hooks on, if it says."""
         return [
-            (self.poses[name][pose] @ np.linalg.solve(self.poses[name][0], [*end, 1.0]))[:3]
+            (self.moved(name)[pose] @ [*end, 1.0])[:3]
             for name, end in zip((spring.a, spring.b), spring.ends or (), strict=False)
         ]
 
@@ -143,7 +159,10 @@ class Kit:
     def pen_path(self) -> np.ndarray | None:
         """The pen's tip at each pose, (N, 3)."""
         pen = self.manifest.pen
-        return None if pen is None else (self.poses[pen.item] @ [*pen.point, 1.0])[:, :3]
+        return None if pen is None else self.tip(pen)
+
+    def tip(self, pen: Pen) -> np.ndarray:
+        return np.asarray(self.poses[pen.item] @ [*pen.point, 1.0])[:, :3]
 
 
 def _mesh(path: Path) -> trimesh.Trimesh:

@@ -7,13 +7,17 @@ from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
+import trimesh
 from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
+from fab.assembly.builder import on
 from fab.assembly.kinematics import Vec
-from fab.assembly.model import COLOURS
+from fab.assembly.model import COLOURS, Belt
 from fab.kit.format import Kit
+from fab.kit.plan import write_plan
 from fab.kit.render import render
+from parts.belts import CORD, WIDTH
 
 _INK: Vec = (0.1, 0.1, 0.5)
 _COLUMNS = 6
@@ -48,6 +52,18 @@ def _coil(start: np.ndarray, end: np.ndarray, diameter: float) -> np.ndarray:
     return _ribbon(path)
 
 
+def _belt(kit: Kit, belt: Belt) -> np.ndarray:
+    """Triangles that draw a belt's straight spans, at the first pose."""
+    route, half = kit.route(belt), WIDTH / 2 if belt.kind == "gt2" else CORD / 2
+    triangles = []
+    for start, span in zip(route.starts[0], route.spans[0], strict=True):
+        bar = trimesh.creation.box((abs(span), 1.4, 2 * half))
+        triangles.append(
+            bar.apply_transform(on(start + span / 2, belt.height, np.angle(span))).triangles
+        )
+    return np.concatenate(triangles)
+
+
 def _machine(kit: Kit) -> None:
     objects, path = scene(kit, kit.items), kit.pen_path()
     if path is not None:
@@ -55,7 +71,10 @@ def _machine(kit: Kit) -> None:
     for spring in (c for c in kit.manifest.contacts if c.ends):
         start, end = kit.spring_ends(spring, 0)
         objects.append((_coil(start, end, spring.diameter or 0), _INK))
-    azimuth, elevation = (35, 32) if path is None else (-75, 20)  # paper shows from low down
+    objects += [(_belt(kit, belt), COLOURS["dark"]) for belt in kit.manifest.belts]
+    azimuth, elevation = (35, 32) if path is None else (-75, 20)
+    if path is not None and kit.size[2] < max(kit.size[:2]) / 2:
+        elevation = 50  # under a tall machine, the paper shows only from low down
     imsave(kit.folder / "machine.png", render(objects, azimuth, elevation, 1300))
 
 
@@ -77,3 +96,4 @@ def _parts(kit: Kit) -> None:
 def write_pictures(kit: Kit) -> None:
     _machine(kit)
     _parts(kit)
+    write_plan(kit)

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fab.chain.design import ChainDesign
+from fab.chain.design import GearedDesign
 from fab.chain.forecast import assumptions as a
 from fab.chain.forecast.errors import Errors, errors_of
 from fab.chain.forecast.loads import Loads, peak_loads, powers
 from fab.chain.forecast.stack import Stack, from_here_on
 from fab.chain.fourier import Link
-from fab.chain.gearing import Stage
+from fab.chain.gearing import AnyStage
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Forecast:
 class Model:
     """Holds what does not depend on the order, at the inputs `t`."""
 
-    def __init__(self, links: Sequence[Link], design: ChainDesign, t: np.ndarray) -> None:
+    def __init__(self, links: Sequence[Link], design: GearedDesign, t: np.ndarray) -> None:
         self.links, self.design = links, design
         lengths, speeds, phases = np.array([(k.length, k.speed, k.phase) for k in links]).T
         along = np.exp(1j * (np.outer(speeds, t) + phases[:, None]))
@@ -53,12 +53,12 @@ class Model:
         self.effects = sideways - fitted.T @ rigid.real
 
     @classmethod
-    def rough(cls, links: Sequence[Link], design: ChainDesign) -> Model:
+    def rough(cls, links: Sequence[Link], design: GearedDesign) -> Model:
         """At just enough inputs to rank orders by."""
         count = min(48 + 4 * max(abs(link.speed) for link in links), 200)
         return cls(links, design, (np.arange(count) + 0.3) * math.tau / count)
 
-    def forecast(self, order: Sequence[int], stages: Sequence[Stage]) -> Forecast:
+    def forecast(self, order: Sequence[int], stages: Sequence[AnyStage]) -> Forecast:
         stack = Stack([self.links[k] for k in order], stages, self.design.pen.length_mm)
         pen = from_here_on(self.pen_torques[list(order)]) * stack.rates[:, None]
         overrun = powers(stack, pen, a.LEAST_FRICTION) < 0

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fab.chain.design import ChainDesign
+from fab.chain.design import GearedDesign
 from fab.chain.forecast import assumptions as a
 from fab.chain.forecast.errors import CAUSES
 from fab.chain.forecast.loads import least_seconds, motor_turns
@@ -34,7 +34,7 @@ def shares(forecast: Forecast) -> np.ndarray:
     return np.asarray(squares / squares.sum())
 
 
-def figures(forecast: Forecast, design: ChainDesign) -> dict[str, Any]:
+def figures(forecast: Forecast, design: GearedDesign) -> dict[str, Any]:
     errors, loads, share = forecast.errors, forecast.loads, shares(forecast)
     seconds = least_seconds(forecast.stack, loads, forecast.pen_speeds.max(), design.motor)
     limit = max(seconds, key=seconds.__getitem__)

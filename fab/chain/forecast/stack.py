@@ -11,8 +11,8 @@ import numpy as np
 
 from fab.chain.forecast import assumptions as a
 from fab.chain.fourier import Link
-from fab.chain.gearing import DRIVE_TEETH, MODULE, Stage
-from parts.sizes import HOUSING, STAGE, UPPER_DECK, pen_drop
+from fab.chain.gearing import DRIVE_TEETH, MODULE, AnyStage
+from parts.sizes import HOUSING, UPPER_DECK, pen_drop
 
 
 def from_here_on(values: np.ndarray) -> np.ndarray:
@@ -21,18 +21,21 @@ def from_here_on(values: np.ndarray) -> np.ndarray:
 
 
 class Stack:
-    def __init__(self, links: Sequence[Link], stages: Sequence[Stage], pen_length: float) -> None:
+    def __init__(
+        self, links: Sequence[Link], stages: Sequence[AnyStage], pen_length: float
+    ) -> None:
         self.lengths = np.array([link.length for link in links])
         speeds = np.array([0, *(link.speed for link in links)])
         self.speeds, self.rates = speeds[1:], speeds[1:] - speeds[:-1]
-        self.teeth = np.array([stage.teeth for stage in stages], int).reshape(-1, 4).T
-        self.radii = self.teeth * MODULE / 2
+        self.radii = np.array([stage.radii for stage in stages]).reshape(-1, 4).T
         """Pitch radii: suns, planets, pinions and hubs."""
+        self.teeth = 2 * self.radii / MODULE
         self.passed_on = np.triu((self.speeds - speeds[:-1, None]) / self.rates[:, None])
         """How far each link turns (columns) when a joint slips (rows)."""
 
         self.pen_drop = pen_drop(pen_length) + UPPER_DECK
-        self.heights = self.pen_drop + STAGE * np.arange(len(links))[::-1] - HOUSING / 2
+        depths = np.array([*(stage.depth for stage in stages), 0])
+        self.heights = self.pen_drop + from_here_on(depths) - HOUSING / 2
         """Of each joint above the paper."""
         squares = np.append(DRIVE_TEETH, self.teeth[3]) ** 2
         squares[:-1] += (self.teeth[:3] ** 2).sum(axis=0)

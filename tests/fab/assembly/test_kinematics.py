@@ -1,11 +1,10 @@
-from fractions import Fraction
-
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
 from fab.assembly.kinematics import Body, Joint, Tree
 
+Z = np.array([0, 0, 1])
 GROUND = Body(name="ground")
 
 
@@ -40,15 +39,17 @@ def test_a_path_between_branches_gives_their_relative_pose():
 
 def test_a_coin_rolled_round_its_twin_turns_twice():
     tree = Tree([GROUND, turning("arm", "ground"), turning("coin", "arm", 30)])
-    assert sum(tree.gear_rates([("ground", 20, "coin", 20)], "arm", Fraction(1))) == 2
+    assert tree.driven(
+        [("ground", 20 * Z, "coin", 20 * Z)], {0: np.ones(1)}
+    ).sum() == pytest.approx(2)
 
 
 def test_three_gears_in_a_ring_lock():
     tree = Tree([GROUND, *(turning(name, "ground") for name in "abc")])
-    meshes = [("a", 20, "b", 30), ("b", 30, "c", 15), ("c", 15, "a", 20)]
-    assert tree.gear_rates(meshes[:2], "a", Fraction(3)) == [3, -2, 4]
+    meshes = [("a", 20 * Z, "b", 30 * Z), ("b", 30 * Z, "c", 15 * Z), ("c", 15 * Z, "a", 20 * Z)]
+    assert tree.driven(meshes[:2], {0: np.array([3.0])})[0] == pytest.approx([3, -2, 4])
     with pytest.raises(ValueError, match="locks"):
-        tree.gear_rates(meshes, "a", Fraction(1))
+        tree.driven(meshes, {0: np.ones(1)})
 
 
 @pytest.mark.parametrize("parents", [("b", "ground"), ("ground", "nothing")])

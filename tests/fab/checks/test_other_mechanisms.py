@@ -6,8 +6,8 @@ import pytest
 from fab.assembly.builder import GROUND, UPRIGHT, Builder, at, move
 from fab.assembly.model import Contact, Part, Rigging
 from fab.checks.collisions import collisions
+from fab.checks.motions import Motions
 from fab.checks.run import check_kit
-from fab.checks.slabs import Motions
 from fab.checks.springs import springs_clear
 from fab.kit.export import export
 from fab.kit.format import load_kit

@@ -1,0 +1,119 @@
+"""Bevel gears in mesh, judged from their solids over one tooth's pitch, as spur gears are."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import manifold3d as m3
+import numpy as np
+
+from fab.assembly.kinematics import Joint, Path, Vec
+from fab.assembly.model import Contact
+from fab.checks.gears import DRIVE_PHASES, Mesh
+from fab.checks.motions import Motions
+from fab.checks.slabs import TOUCH
+from fab.meshes import overlap, vertices
+from parts.bevel import contact_ratio
+
+_PUSH = 0.01  # cubic mm
+
+
+class _Wheel:
+    """The teeth of one gear that come near the mesh. Its axis points away from the apex."""
+
+    def __init__(self, solid: m3.Manifold, axis: Joint, teeth: int, near: m3.Manifold) -> None:
+        self.axis, self.pitch = axis, math.tau / teeth
+        copies = [self.turned(solid ^ self.turned(near, -k), k) for k in range(teeth)]
+        self.fattest, self.thinnest = (
+            m3.Manifold.batch_boolean(copies, op).simplify(1e-3)
+            for op in (m3.OpType.Add, m3.OpType.Intersect)
+        )
+
+    def turned(self, solid: m3.Manifold, pitches: float) -> m3.Manifold:
+        return solid.transform(self.axis.moved(np.array([pitches * self.pitch]))[0, :3])
+
+
+class BevelMesh(Mesh):
+    def __init__(self, contact: Contact, motions: Motions, path: Path, apex: Vec) -> None:
+        self.contact, self.apex, kit = contact, np.array(apex), motions.kit
+        self.teeth = (contact.teeth or 0, contact.mate_teeth or 0)
+        self.solids = kit.home[contact.a], kit.home[contact.b]
+        self.axes, passed = [], []
+        for (j, sign), solid, teeth in zip(path, self.solids, self.teeth, strict=True):
+            direction = kit.tree.joints[j].direction
+            outward = np.sign((vertices(solid).mean(axis=0) - self.apex) @ direction)
+            x, y, z = outward * direction
+            self.axes.append(Joint(kind="turn", point=apex, axis=(x, y, z)))
+            passed.append(sign * outward * teeth * kit.joints[:, j] / math.tau)
+        self.slip = passed[1] - passed[0]
+        spun = [
+            motions.spun(name, j) for name, (j, _) in zip((contact.a, contact.b), path, strict=True)
+        ]
+        self.zone = (spun[0] ^ spun[1]).hull()
+
+    @cached_property
+    def _wheels(self) -> list[_Wheel]:
+        wheels = []
+        for solid, axis, teeth in zip(self.solids, self.axes, self.teeth, strict=True):
+            turns = axis.moved(np.linspace(-0.9, 0.9, 7) * math.tau / teeth)
+            near = m3.Manifold.batch_hull([self.zone.transform(turn[:3]) for turn in turns])
+            wheels.append(_Wheel(solid, axis, teeth, near))
+        return wheels
+
+    def _pushed(self, phase: float, lead: float) -> m3.Manifold:
+        a, b = self._wheels
+        return a.turned(a.thinnest, phase + lead) ^ b.turned(b.thinnest, -phase)
+
+    @cached_property
+    def _span(self) -> tuple[float, float]:
+        """The least and greatest distance from the apex at which the teeth meet."""
+        points = vertices(self._pushed(0, 0.5))
+        distances = np.linalg.norm(points - self.apex, axis=1)
+        return (distances.min(), distances.max()) if len(points) else (0, 0)
+
+    @property
+    def face(self) -> float:  # type: ignore[override]
+        return self._span[1] - self._span[0]
+
+    @cached_property
+    def contact_ratio(self) -> float:
+        if self.zone.is_empty() or not self.face:
+            return 0.0
+        sines = np.array(self.teeth) * (self.contact.module or 0) / 2 / (self.contact.distance or 1)
+        cones, tips = np.arcsin(np.minimum(sines, 1)), []
+        middle = sum(self._span) / 2
+        shell = m3.Manifold.sphere(middle + 0.5, 256) - m3.Manifold.sphere(middle - 0.5, 256)
+        for wheel in self._wheels:
+            rays = vertices(wheel.thinnest ^ shell.translate(self.apex)) - self.apex
+            cosines = rays @ wheel.axis.direction / np.linalg.norm(rays, axis=1)
+            tips.append(math.acos(cosines.min(initial=1)))
+        # Axes that are too far apart take as much from the depth of the mesh as short teeth do.
+        spare = math.acos(self.axes[0].direction @ self.axes[1].direction) - cones.sum()
+        reach = tips[0] - spare / 2, tips[1] - spare / 2
+        return contact_ratio((cones[0], cones[1]), reach, self.teeth[0])
+
+    def never_clashes(self) -> bool:
+        """Step through a pitch, never so far that the teeth could close the gap they have."""
+        if self.zone.is_empty():
+            return True
+        if np.abs(self.slip).max() > 1e-4:
+            return False
+        a, b = self._wheels
+        rolling = a.pitch * a.axis.direction + b.pitch * b.axis.direction
+        speed = np.linalg.norm(np.cross(vertices(self.zone) - self.apex, rolling), axis=1).max()
+        phase = -0.5
+        while phase < 0.5:
+            gap = a.turned(a.fattest, phase).min_gap(b.turned(b.fattest, -phase), 0.2)
+            if gap < TOUCH / 2:
+                return False
+            phase += gap / speed
+        return True
+
+    def drives(self) -> bool:
+        a, b = self._wheels
+        return all(
+            overlap(a.turned(a.thinnest, phase + lead), b.turned(b.thinnest, -phase)) > _PUSH
+            for phase in np.linspace(-0.5, 0.5, DRIVE_PHASES, endpoint=False)
+            for lead in (-0.25, 0.25)
+        )

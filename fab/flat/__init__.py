@@ -1,0 +1,1 @@
+"""What the flat drawing machines share. They stand on the table, over their sheet of paper."""

@@ -1,0 +1,162 @@
+"""Belts under a chassis: the pulleys, stock length, level and tensioner that leave each one clear."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+
+import shapely
+
+from fab.assembly.builder import BELOW, FLIPPED, at, move, on
+from fab.assembly.fittings import idler_part, place_wheel
+from fab.assembly.model import Move, Part
+from fab.assembly.plan import band, disc
+from fab.flat.chassis import EVERY_LEVEL, Chassis
+from fab.flat.outline import strut
+from fab.flat.shafts import Shaft
+from parts import pulleys
+from parts.belts import IDLER, Loop, Pulley, loops
+from parts.sizes import CARRIER, HOUSING, POST
+
+LEVELS = range(1, 7)
+MIN_TEETH, MAX_TEETH = 30, 160
+_CLEAR, _SIZES = 1.5, 40
+
+
+def level_floor(level: int) -> float:
+    """The height of the underside of a pulley on that level."""
+    return -HOUSING - CARRIER - level * pulleys.HEIGHT
+
+
+@dataclass(frozen=True)
+class End:
+    """A shaft that a belt drives. It is given a pulley, unless one is `fixed` there at a level.
+
+    Then `place` puts that in, given the angle of one of its grooves, and names it.
+    """
+
+    shaft: Shaft
+    fixed: tuple[Pulley, int] | None = None
+    place: Callable[[float], str] | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """A belt that would fit. `arm` is the place of its tensioner's screw."""
+
+    ends: tuple[End, ...]
+    loop: Loop
+    level: int
+    arm: complex
+
+    @property
+    def belt(self) -> shapely.Geometry:
+        route = self.loop.route
+        wheels = (
+            disc(c, p.tip_radius + 0.5)
+            for c, p in zip(route.centres, self.loop.pulleys, strict=False)
+        )
+        return shapely.union_all([*wheels, *route.strips(1.5)])
+
+    @property
+    def tensioner(self) -> shapely.Geometry:
+        return band([self.loop.idler, self.arm], IDLER + 1)
+
+
+def _sizes(ratio: Fraction, ends: tuple[End, End]) -> Iterator[tuple[Pulley, Pulley]]:
+    """The second end turns `ratio` times as fast as the first."""
+    p, q = ratio.as_integer_ratio()
+    pairs = (
+        (Pulley(k * p), Pulley(k * q))
+        for k in range(-(-MIN_TEETH // min(p, q)), MAX_TEETH // max(p, q) + 1)
+    )
+    for pair in pairs:
+        if all(not end.fixed or end.fixed[0] == size for end, size in zip(ends, pair, strict=True)):
+            yield pair
+
+
+def clear_runs(
+    chassis: Chassis, ends: Sequence[End], sizes: Sequence[Pulley], levels: Sequence[int]
+) -> Iterator[Run]:
+    """The ways to belt shafts, given anticlockwise, that nothing under the chassis is in."""
+    places = tuple(end.shaft.place for end in ends)
+    own = shapely.union_all([disc(place, POST - 2) for place in places])
+    for loop in loops(places, tuple(sizes)):
+        for level in levels:
+            for side in (1j, -1j):
+                run = Run(tuple(ends), loop, level, loop.idler + side * loop.push * pulleys.SWING)
+                if (
+                    not _near(chassis, run.belt, [level], own)
+                    and not _near(chassis, run.tensioner, range(level + 1), None)
+                    and not any(disc(run.arm, 6).intersects(hole) for hole in chassis.holes)
+                ):
+                    yield run
+
+
+def _near(
+    chassis: Chassis, shape: shapely.Geometry, levels: Sequence[int], own: shapely.Geometry | None
+) -> bool:
+    others = [other for level in (EVERY_LEVEL, *levels) for other in chassis.under[level]]
+    hits = shapely.dwithin(shape, others, _CLEAR)
+    return bool((hits if own is None else hits & ~shapely.contains(own, others)).any())
+
+
+def find_run(chassis: Chassis, a: End, b: End, ratio: Fraction) -> Run | None:
+    """The smallest pulleys that turn `b` at `ratio` times the speed of `a`, on the highest level."""
+    fixed = [end.fixed[1] for end in (a, b) if end.fixed]
+    for level in fixed or LEVELS:
+        height = chassis.top + level_floor(level) + pulleys.BELT_MIDDLE
+        stacked = (layer for end in (a, b) if not end.fixed for layer in end.shaft.layers)
+        if any(layer.low < height < layer.high for layer in stacked):
+            continue
+        for sizes in islice(_sizes(ratio, (a, b)), _SIZES):
+            for order in (1, -1):
+                for run in clear_runs(chassis, (a, b)[::order], sizes[::order], [level]):
+                    return run
+    return None
+
+
+def add_run(chassis: Chassis, run: Run, name: str) -> tuple[str, list[Move]]:
+    """Place the pulleys, belt and tensioner. Gives what to say, and the tensioner's moves."""
+    b, loop, low = chassis.b, run.loop, chassis.top + level_floor(run.level)
+    wheels = []
+    for end, size, groove in zip(run.ends, loop.pulleys, loop.route.grooves(), strict=False):
+        shaft = end.shaft
+        if end.place:
+            wheels.append(end.place(groove))
+            continue
+        make = partial(pulleys.flanged_pulley, size, b.printer, groove - shaft.angle)
+        text = f"Pulley of {size.teeth} teeth, timed for {name}"
+        part = Part(f"{shaft.name}-pulley-{run.level}", make, "gear", text)
+        wheels.append(shaft.key(part, low, low + pulleys.HEIGHT))
+    chassis.under[run.level].append(run.belt)
+    for level in range(run.level + 1):
+        chassis.under[level].append(run.tensioner)
+    chassis.pads.append(strut(run.ends[0].shaft.place, run.ends[1].shaft.place))
+    return add_tensioner(chassis, loop, run.arm, wheels, low + pulleys.BELT_MIDDLE, name)
+
+
+def add_tensioner(
+    chassis: Chassis, loop: Loop, arm: complex, wheels: Sequence[str], height: float, name: str
+) -> tuple[str, list[Move]]:
+    b, middle = chassis.b, chassis.top - HOUSING - height
+    frame = on(loop.idler, chassis.top - HOUSING, cmath.phase(arm - loop.idler)) @ FLIPPED
+    make = partial(pulleys.tensioner, middle, b.printer)
+    part = Part(f"tensioner-{middle:.0f}", make, "frame", "Tensioner")
+    item = b.place(part, chassis.body, frame, f"{name}-tensioner")
+    pin = b.bolts(f"{name}-idler", [pulleys.idler_bolt(middle)], chassis.body, frame)
+    face = frame @ at(z=middle - pulleys.TRACK)
+    idler = place_wheel(b, f"{name}-idler", chassis.body, face, "623", idler_part(b), pin)
+    fixing = chassis.bolts(item, [pulleys.TENSIONER_BOLT], frame)
+    b.belt(name, [*wheels, idler[-1]], loop.route, height)
+    names = " and ".join(f"`{wheel}`" for wheel in wheels)
+    text = (
+        f"The {loop.length} mm belt goes round {names}. Screw an `idler`, with its 623 bearing, to "
+        f"a `{part.name}`, and that to the lone hole beside the belt. Swing it against the belt's "
+        "back until that is taut, and tighten. If the far side stays slack, it is a tooth out."
+    )
+    return text, [move(item, *idler, *pin.items, way=[BELOW]), *fixing.screws]

@@ -1,0 +1,95 @@
+"""The crank and motor of a flat machine. They turn a wheel, from which a belt drives the rest."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from fractions import Fraction
+
+import numpy as np
+import shapely
+
+from fab.assembly import drives
+from fab.assembly.builder import GROUND, Builder, on
+from fab.assembly.plan import LayoutError, band, disc, hull
+from fab.chain.gearing import CRANK_TEETH, DRIVE_TEETH, MOTOR_TEETH
+from fab.flat.belting import End, find_run
+from fab.flat.machine import Machine
+from fab.flat.shafts import KNOB, Shaft
+from parts import drive, spindles
+from parts.involute import centre_distance, meshing_angle
+from parts.sizes import BEARING_OUTSIDE, HOUSING
+
+_TRIES = 30
+_HAND, _MOUNT = drive.CRANK_RADIUS + 15, drive.MOUNT_EARS[1][1] + 5
+
+
+class Station:
+    """The wheel turns `driven` at `ratio` times its own speed."""
+
+    def __init__(self, machine: Machine, driven: Shaft, ratio: Fraction = Fraction(1)) -> None:
+        self.b, chassis = machine.b, machine.chassis
+        self.wheel, crank, self.motor = map(
+            machine.gear, (DRIVE_TEETH, CRANK_TEETH[0], MOTOR_TEETH)
+        )
+        self.turns = Fraction(-DRIVE_TEETH, CRANK_TEETH[0]) / ratio
+        """Of the crank, anticlockwise, for one of `driven`."""
+        self._offsets = np.array(
+            [centre_distance(self.wheel, crank), 0, -centre_distance(self.wheel, self.motor)]
+        )
+        self._below = [crank.tip_radius, self.wheel.tip_radius, self.motor.tip_radius]
+        for crank_at, place, motor_at in self._places(machine, driven):
+            chassis.under[0] += map(disc, (crank_at, place, motor_at), self._below)
+            chassis.holes.append(disc(motor_at, _MOUNT))
+            trial = Shaft(Builder(self.b.printer), "drive", GROUND, place, 0, KNOB)
+            if find_run(chassis, End(trial), End(driven), ratio):
+                break
+            del chassis.under[0][-3:], chassis.holes[-1]
+        else:
+            raise LayoutError("there is no place for the crank and motor within a belt's reach")
+        facing = cmath.phase(crank_at - place)
+        self._crank_frame = on(crank_at, -HOUSING, facing + math.pi)
+        self._motor_frame = on(motor_at, -HOUSING, facing)
+        tooth = meshing_angle(crank, 0, 0, self.wheel, facing)
+        self._spin = meshing_angle(self.wheel, tooth, facing + math.pi, self.motor, 0)
+        shaft = machine.shaft("drive", place)
+        self._wheel_item = machine.key_gear(shaft, self.wheel, tooth)
+        self.pinion, bearings = drives.add_crank_shaft(self.b, crank, self._crank_frame)
+        self.b.mesh(self.pinion, crank, self._wheel_item, self.wheel)
+        printer = self.b.printer
+        chassis.items += bearings
+        chassis.cut(lambda: [spindles.housing(printer)], self._crank_frame, BEARING_OUTSIDE / 2 + 1)
+        chassis.cut(lambda: drive.motor_seat(self.motor, printer), self._motor_frame, _MOUNT)
+        toe = crank_at + cmath.rect(crank.tip_radius + 8, facing)  # room for a foot
+        chassis.pads.append(band([toe, motor_at], 17).simplify(2))
+        chassis.over += [disc(crank_at, _HAND), disc(motor_at, _MOUNT)]
+        machine.belt(shaft, driven, ratio)
+
+    def _places(self, machine: Machine, driven: Shaft) -> list[np.ndarray]:
+        """Clear places for crank, wheel and motor: those that add least to the chassis first."""
+        chassis = machine.chassis
+        reaches = np.arange(70, 330, 15)[:, None, None]
+        wheels = driven.place + reaches * np.exp(1j * np.radians(np.arange(0, 360, 15)))[:, None]
+        places = (wheels[..., None] + np.outer([1, 1j, -1, -1j], self._offsets)).reshape(-1, 3)
+        over = shapely.union_all([*chassis.over, *chassis.holes, machine.sheet])
+        points = shapely.points(places.real, places.imag)
+        clear = shapely.distance(over, points) > [_HAND, BEARING_OUTSIDE, _MOUNT + 2]
+        clear &= shapely.distance(chassis.obstacles([0]), points) > np.add(self._below, 2)
+        pads = hull(*chassis.pads, machine.sheet)
+
+        def cost(three: np.ndarray) -> float:
+            return float(hull(pads, band(three, _MOUNT)).area + 100 * abs(three[1] - driven.place))
+
+        return sorted(places[clear.all(axis=1)], key=cost)[:_TRIES]
+
+    def fit(self) -> None:
+        """Add the steps for the crank and motor."""
+        drives.add_crank(self.b, self.pinion, self._crank_frame, 0)
+        pinion = drives.add_motor(self.b, self.motor, self._motor_frame, self._spin)
+        self.b.mesh(pinion, self.motor, self._wheel_item, self.wheel)
+
+    def how(self, turns: float) -> str:
+        """To turn `driven` by so many turns, anticlockwise."""
+        turns *= float(self.turns)
+        way = f"{'anti' if turns > 0 else ''}clockwise seen from above"
+        return f"Turn the crank {abs(turns):.3g} times, {way}, for one drawing."
