@@ -11,7 +11,7 @@ from fab.checks.report import CheckError, Report
 from fab.comparison.result import Comparison
 from fab.design import validated
 from fab.errors import DesignError, MechfabError
-from fab.families import Solution
+from fab.families import Solution, for_kit
 from fab.inputs.source import PathLike, Source, load
 from fab.output import staged
 from fab.plots import write_plot
@@ -85,6 +85,7 @@ def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> 
         from fab.kit.format import load_kit
         from fab.rig.export import write_rig
 
+        solution = for_kit(solution)
         write_numbers(solution, folder)
         try:
             assembly = solution.assembly()
@@ -100,7 +101,7 @@ def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> 
         if not report.ok:
             raise CheckError(report, assembly.remedy)
         progress("Drawing pictures", 0, 1)
-        paperwork.write_paperwork(kit, solution.headline(), solution.notices, assembly.supplies)
+        paperwork.write_paperwork(kit, solution.headline(), solution.notices, assembly)
         pictures.write_pictures(kit)
         write_plot(solution, folder)
         write_rig(solution, assembly, folder)

@@ -6,7 +6,7 @@ import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -63,6 +63,18 @@ class Solution(Protocol):
 
     def assembly(self) -> Assembly:
         """The machine. Only this may import CadQuery."""
+
+
+@runtime_checkable
+class Narrowed(Protocol):
+    """A solution whose kit makes only part of its motion, or makes it in another place."""
+
+    def for_kit(self) -> Solution:
+        """What the kit does, with a notice of the difference."""
+
+
+def for_kit(solution: Solution) -> Solution:
+    return solution.for_kit() if isinstance(solution, Narrowed) else solution
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,7 @@ class Route:
     def _pairs(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """At the start and at the end of each span."""
         if self.closed:
-            return values, np.roll(values, -1, axis=-1)
+            return values, np.concatenate([values[..., 1:], values[..., :1]], axis=-1)
         return values[..., :-1], values[..., 1:]
 
     @cached_property
@@ -133,6 +133,7 @@ class Loop:
     length: int
     pulleys: tuple[Pulley, ...]
     route: Route
+    slack: float  # that the idler takes up
 
     @property
     def idler(self) -> complex:
@@ -178,8 +179,9 @@ def loops(centres: tuple[complex, ...], pulleys: tuple[Pulley, ...]) -> Iterator
         )
 
     deepest = 0.45 * abs(span)
+    shortest, longest = plain.length + _LEAST_SLACK, pushed(deepest).length
     for length in LOOPS:
-        if plain.length + _LEAST_SLACK <= length < pushed(deepest).length:
+        if shortest <= length < longest:
             depth = brentq(lambda d, goal: pushed(d).length - goal, 1e-3, deepest, (length,))
-            if _sound(loop := Loop(length, pulleys, pushed(depth))):
+            if _sound(loop := Loop(length, pulleys, pushed(depth), length - float(plain.length))):
                 yield loop

@@ -45,6 +45,10 @@ STAGE = UPPER_DECK + PILLAR + HOUSING
 BELT_DECK = 15.0  # the one deck of a link that drives by belt, below its hub
 BELT_STAGE = UPPER_DECK - PLATE + BELT_DECK
 
+# A linkage's links are HOUSING thick: radii round a joint and between joints, and the gap from
+# one layer to the next, in which one pin's head passes another's cap.
+LINK_END, LINK_WAIST, LINK_GAP = 14.0, 8.0, 8.0
+
 # The pen floats this far above and below the paper, under an arm this deep.
 PEN_FLOAT = 4.0
 PEN_ARM_DEPTH = 16.0

@@ -99,9 +99,11 @@ class Tree:
         rows = []
         for a, axis_a, b, axis_b in couplings:
             row = np.zeros(len(self.joints))
-            (i, sign_i), (j, sign_j) = self.path(a, b)
-            row[i] = -sign_i * self.joints[i].direction @ axis_a
-            row[j] = sign_j * self.joints[j].direction @ axis_b
+            path = self.path(a, b)
+            for k, (j, sign) in enumerate(path):
+                # The carrier is between two joints, or else is the bodies' common forebear.
+                turns_a = k == 0 if len(path) == 2 else sign < 0
+                row[j] = sign * self.joints[j].direction @ (-axis_a if turns_a else axis_b)
             rows.append(row / np.abs(row).max())
         table = np.reshape(rows, (-1, len(self.joints)))
         q = np.zeros((len(next(iter(given.values()))), len(self.joints)))

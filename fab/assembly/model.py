@@ -129,14 +129,21 @@ class Move(Record):
     items: tuple[str, ...]
     way_out: tuple[Vec, ...] = ()
 
+    def with_items(self, *items: str) -> Move:
+        return Move(items=(*self.items, *items), way_out=self.way_out)
+
 
 class Step(Record):
-    """A bench step joins items away from the machine; a later move brings them to it."""
+    """A bench step joins items away from the machine; a later move brings them to it.
+
+    One that `continues` works on what the bench step before it has made.
+    """
 
     title: str
     text: tuple[str, ...]
     moves: tuple[Move, ...] = ()
     bench: bool = False
+    continues: bool | None = None
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,14 @@ class Sums:
     def path(self) -> np.ndarray:
         return self.at(np.linspace(0, math.tau * self.laps, SAMPLES, endpoint=False))
 
+    def must_fit_kit(self, most: int, what: str) -> None:
+        x, y = map(len, self.axes)
+        if not 0 < min(x, y) <= max(x, y) <= most:
+            raise DesignError(
+                f"A kit has 1 to {most} {what}, and this design has {x} and {y}. Ask for fewer "
+                "with --links, or give a curve that moves in both x and y."
+            )
+
     def scaled(self, scale: float) -> Sums:
         x, y = (
             tuple(Term(k.length * scale, k.speed, k.phase) for k in terms) for terms in self.axes

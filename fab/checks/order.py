@@ -39,9 +39,11 @@ def _blocked(kit: Kit, move: Move, present: list[str]) -> Iterator[tuple[str, st
 
 
 def workable_order(kit: Kit) -> Iterator[Fault]:
-    machine: list[str] = []
+    machine, bench = list[str](), list[str]()
     for number, step in enumerate(kit.manifest.steps, 1):
-        present = [] if step.bench else machine
+        if step.bench and not step.continues:
+            bench = []
+        present = bench if step.bench else machine
         for move in step.moves:
             for a, b in _blocked(kit, move, present):
                 yield Fault("order", (a, b), f"the second is in the first's way in step {number}")

@@ -12,7 +12,7 @@ from fab import api
 from fab.checks.report import Report
 from fab.cli.console import KitFolder, Out, errors_as_exits, progress_bars, show_notices
 from fab.cli.rig import describe_comparison
-from fab.families import Solution
+from fab.families import Solution, for_kit
 
 
 def _mm(text: str) -> object:
@@ -35,6 +35,7 @@ def _summarise(report: Report) -> None:
 
 
 def _build(solution: Solution, out: Path) -> None:
+    solution = for_kit(solution)
     _describe(solution)
     with progress_bars() as progress:
         report = api.build(solution, out, progress=progress)

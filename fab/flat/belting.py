@@ -24,7 +24,7 @@ from parts.sizes import CARRIER, HOUSING, POST
 
 LEVELS = range(1, 7)
 MIN_TEETH, MAX_TEETH = 30, 160
-_CLEAR, _SIZES = 1.5, 40
+_CLEAR, _SIZES, _SLACK_COST = 1.5, 24, 0.5
 
 
 def level_floor(level: int) -> float:
@@ -79,22 +79,16 @@ def _sizes(ratio: Fraction, ends: tuple[End, End]) -> Iterator[tuple[Pulley, Pul
             yield pair
 
 
-def clear_runs(
-    chassis: Chassis, ends: Sequence[End], sizes: Sequence[Pulley], levels: Sequence[int]
-) -> Iterator[Run]:
-    """The ways to belt shafts, given anticlockwise, that nothing under the chassis is in."""
-    places = tuple(end.shaft.place for end in ends)
-    own = shapely.union_all([disc(place, POST - 2) for place in places])
-    for loop in loops(places, tuple(sizes)):
-        for level in levels:
-            for side in (1j, -1j):
-                run = Run(tuple(ends), loop, level, loop.idler + side * loop.push * pulleys.SWING)
-                if (
-                    not _near(chassis, run.belt, [level], own)
-                    and not _near(chassis, run.tensioner, range(level + 1), None)
-                    and not any(disc(run.arm, 6).intersects(hole) for hole in chassis.holes)
-                ):
-                    yield run
+def _clear_run(chassis: Chassis, ends: tuple[End, ...], loop: Loop, level: int) -> Run | None:
+    own = shapely.union_all([disc(end.shaft.place, POST - 2) for end in ends])
+    for side in (1j, -1j):
+        run = Run(ends, loop, level, loop.idler + side * loop.push * pulleys.SWING)
+        if not (
+            _near(chassis, run.tensioner, range(level + 1), None)
+            or shapely.intersects(disc(run.arm, 6), chassis.holes).any()
+        ):
+            return None if _near(chassis, run.belt, [level], own) else run
+    return None
 
 
 def _near(
@@ -106,17 +100,21 @@ def _near(
 
 
 def find_run(chassis: Chassis, a: End, b: End, ratio: Fraction) -> Run | None:
-    """The smallest pulleys that turn `b` at `ratio` times the speed of `a`, on the highest level."""
-    fixed = [end.fixed[1] for end in (a, b) if end.fixed]
-    for level in fixed or LEVELS:
+    """To turn `b` at `ratio` times the speed of `a`: small pulleys, little slack, a high level."""
+    choices = [
+        (ends, loop)
+        for sizes in islice(_sizes(ratio, (a, b)), _SIZES)
+        for ends, order in (((a, b), sizes), ((b, a), sizes[::-1]))
+        for loop in islice(loops(tuple(end.shaft.place for end in ends), order), 2)
+    ]
+    choices.sort(key=lambda choice: choice[1].length + _SLACK_COST * choice[1].slack)
+    for level in [end.fixed[1] for end in (a, b) if end.fixed] or LEVELS:
         height = chassis.top + level_floor(level) + pulleys.BELT_MIDDLE
         stacked = (layer for end in (a, b) if not end.fixed for layer in end.shaft.layers)
-        if any(layer.low < height < layer.high for layer in stacked):
-            continue
-        for sizes in islice(_sizes(ratio, (a, b)), _SIZES):
-            for order in (1, -1):
-                for run in clear_runs(chassis, (a, b)[::order], sizes[::order], [level]):
-                    return run
+        if not any(layer.low < height < layer.high for layer in stacked):
+            runs = (_clear_run(chassis, ends, loop, level) for ends, loop in choices)
+            if run := next(filter(None, runs), None):
+                return run
     return None
 
 

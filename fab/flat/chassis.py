@@ -25,7 +25,8 @@ from fab.assembly.builder import (
 )
 from fab.assembly.model import Move, Part
 from fab.assembly.plan import LayoutError, disc, xy
-from fab.flat.outline import Splice, skeleton, tiled
+from fab.flat.outline import skeleton
+from fab.flat.tiling import Splice, tiled
 from parts import chassis, spindles
 from parts.bolts import Bolt
 from parts.links import PIN_HOLE
@@ -139,7 +140,7 @@ class Chassis:
         )
         frame, names = at(z=self.top - HOUSING), []
         for k, tile in enumerate(self.tiles, 1):
-            name = f"{self.name}-{k}" if self.splices else self.name
+            name = f"{self.name}-{k}" if len(self.tiles) > 1 else self.name
             x, y = tile.centroid.coords[0]
             text = f"{self.name.capitalize()} tile, about x = {x:.0f} and y = {y:.0f} mm"
             names.append(
@@ -166,6 +167,11 @@ class Chassis:
                 f"`splice` {side} each group of four holes across a seam, pressing the seam shut."
             )
         return text, [move(*names, *self.items), *moves]
+
+    def tile_at(self, place: complex) -> str:
+        """The item that a point is on, once the chassis is joined."""
+        number = 1 + int(np.argmin(shapely.distance(self.tiles, disc(place, 1))))
+        return f"{self.name}-{number}" if len(self.tiles) > 1 else self.name
 
     def free_feet(self, fixed: Sequence[complex], sheet: shapely.Geometry) -> list[complex]:
         """More places for feet, so that no part of the plate is far from one."""

@@ -4,22 +4,25 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 import shapely
 
-from fab.assembly.builder import ABOVE, BELOW, GROUND, REACH, Builder, move, on
+from fab.assembly.builder import BELOW, GROUND, Builder, move, on
 from fab.assembly.fittings import pen_part
 from fab.assembly.model import Assembly, Contact, Move, Part, Pen, Rigging
 from fab.assembly.plan import LayoutError, band, disc, laid_out
 from fab.chain.design import PenDesign
 from fab.chain.gearing import MODULE
+from fab.flat import stacking
 from fab.flat.belting import End, add_run, find_run, level_floor
 from fab.flat.chassis import EVERY_LEVEL, Chassis
 from fab.flat.shafts import KNOB, Head, Shaft
 from fab.flat.sheet import sheet_for, stops_for
+from fab.flat.tiling import TilingError
 from parts import chassis as pieces
 from parts import drive, gears
 from parts.involute import Gear
@@ -43,11 +46,22 @@ PREPARE = (
 )
 REMEDY = "Try another [print] scale, or a printer with a larger bed."
 _UNDER_CAPS = 3.0
+_STATION_DISTANCES = (110.0, 170.0, 220.0)
 
 
-def at_some_scale(make: Callable[[float], Assembly], design: PenDesign) -> Assembly:
-    """The machine at the design's scale, or else an error that names a scale at which it works."""
-    return laid_out(make, design.print.scale, step=1.3, steps=3)
+def at_some_scale(make: Callable[[float, float], Assembly], design: PenDesign) -> Assembly:
+    """The machine at the design's scale, or else an error that names a scale at which it works.
+
+    `make` takes a scale, and the least distance to the crank's wheel. More leaves room for seams.
+    """
+
+    def lay_out(scale: float) -> Assembly:
+        for distance in _STATION_DISTANCES[:-1]:
+            with suppress(TilingError):
+                return make(scale, distance)
+        return make(scale, _STATION_DISTANCES[-1])
+
+    return laid_out(lay_out, design.print.scale, step=1.3, steps=3)
 
 
 class Machine:
@@ -72,17 +86,32 @@ class Machine:
         angle: float = 0.0,
         top: float = 0.0,
         pinned: bool = False,
+        parent: str = GROUND,
     ) -> Shaft:
         """One that turns in the chassis, as a body of the same name."""
-        shaft = Shaft(self.b, name, self.b.body(name, GROUND, on(place)), place, top, head, angle)
-        shaft.put(self.chassis.housing(name, place, shaft.item), -HOUSING, 0, fitted=True)
-        self.chassis.under[EVERY_LEVEL].append(disc(place, SHOULDER / 2 + 0.5))
-        self.chassis.pads.append(disc(place, BEARING_OUTSIDE / 2 + 9, 2))
+        shaft = Shaft(self.b, name, self.b.body(name, parent, on(place)), place, top, head, angle)
+        self.mount(shaft)
         if pinned:
             shaft.pinned = True
             self.chassis.pin_hole(shaft.pin)
-        self.shafts.append(shaft)
         return shaft
+
+    def mount(self, shaft: Shaft) -> None:
+        """Give a shaft bearings in the chassis."""
+        shaft.put(
+            self.chassis.housing(shaft.name, shaft.place, shaft.item), -HOUSING, 0, fitted=True
+        )
+        self.chassis.under[EVERY_LEVEL].append(disc(shaft.place, SHOULDER / 2 + 0.5))
+        self.chassis.pads.append(disc(shaft.place, BEARING_OUTSIDE / 2 + 9, 2))
+        self.shafts.append(shaft)
+
+    def pinion(self, name: str, place: complex, gear: Gear, tooth: float) -> Shaft:
+        """A pinned shaft whose head is a gear, just above the chassis, with a tooth at that angle."""
+        head = Head(
+            partial(gears.spur_gear, gear), FACE, f"Gear of {gear.teeth} teeth, on its shaft"
+        )
+        self.chassis.over.append(disc(place, gear.tip_radius))
+        return self.shaft(name, place, head, tooth, pinned=True)
 
     def key_gear(self, shaft: Shaft, gear: Gear, tooth: float) -> str:
         """Put a gear next to the chassis's underside, with a tooth at the angle `tooth`."""
@@ -120,13 +149,18 @@ class Machine:
             moves += [move(item, *joint.nuts, way=[BELOW]), *joint.screws]
         return moves
 
-    def build_base(self, pinion: str, sheet_stops: bool = True) -> None:
-        """Once all is drilled and belted: the steps for the chassis and all that is on its shafts."""
+    def build_base(
+        self, pinion: str, fit_shafts: Callable[[], object] | None = None, stops: bool = True
+    ) -> None:
+        """Once all is drilled and belted: the steps for the chassis and all that is on its shafts.
+
+        `fit_shafts` adds a step for any that are `loose`. With `stops`, three feet locate the sheet.
+        """
         b, chassis = self.b, self.chassis
-        stops = stops_for(self.sheet, chassis) if sheet_stops else []
-        for stop in stops:
-            chassis.pads.append(disc(stop, pieces.FOOT, 2))
-            chassis.under[EVERY_LEVEL].append(disc(stop, pieces.FOOT / 2))
+        feet = stops_for(self.sheet, chassis) if stops else []
+        for foot in feet:
+            chassis.pads.append(disc(foot, pieces.FOOT, 2))
+            chassis.under[EVERY_LEVEL].append(disc(foot, pieces.FOOT / 2))
         if max(self.size[:2]) > MAX_SIZE:
             x, y, _ = self.size
             raise LayoutError(f"it would be {x:.0f} x {y:.0f} mm, over the limit of {MAX_SIZE:g}")
@@ -136,60 +170,15 @@ class Machine:
             "Chassis",
             [text, "Screw a `foot` under each place that `plan.png` marks."],
             *moves,
-            *self._add_feet(stops),
+            *self._add_feet(feet),
         )
-        self._stack_shafts(pinion)
-
-    def _stack_shafts(self, pinion: str) -> None:
-        b, texts, moves, below, endings = self.b, [], [], [], []
         for shaft in self.shafts:
             shaft.close()
-            nut, ending = shaft.cap()
-            upper = [layer for layer in shaft.layers if layer.low >= 0 and not layer.fitted]
-            lower = [layer for layer in shaft.layers if layer.high < 0]
-            moves += [move(*layer.items, way=[ABOVE]) for layer in reversed(upper)]
-            moves.append(
-                move(shaft.item, *nut.items, way=[(0, 0, shaft.top - shaft.bottom + REACH)])
-            )
-            below += [(layer.high, move(*layer.items, way=shaft.way_on(layer))) for layer in lower]
-            endings += ending
-            through = "".join(f"`{b.items[layer.items[0]].part}`, " for layer in upper)
-            texts.append(
-                f"Push `{shaft.name}` down through {through}{'and ' * bool(upper)}the chassis."
-            )
-        if pinned := [f"`{shaft.name}`" for shaft in self.shafts if shaft.pinned]:
-            texts.append(
-                f"Turn each of {', '.join(pinned)} until its small hole is over the one in the "
-                "chassis, and pin it there with filament. Drill the holes if it sticks."
-            )
-        b.step("Shafts", ["`plan.png` shows where each one goes.", *texts], *moves)
-        stacks = [
-            f"On `{shaft.name}`: "
-            + ", then ".join(
-                f"`{b.items[layer.items[0]].part}`" for layer in shaft.layers if layer.high < 0
-            )
-            + "."
-            for shaft in self.shafts
-            if shaft.bottom < -HOUSING
-        ]
+        stacking.push_in(b, [shaft for shaft in self.shafts if not shaft.loose])
+        if fit_shafts:
+            fit_shafts()
         belts = [belt for level in sorted(self._belts) for belt in self._belts[level]]
-        b.step(
-            "Underneath",
-            [
-                "Stand the chassis on its edge. Stack these parts on the shafts, pulleys with their "
-                "shoulders towards the chassis. Work on all the shafts at once, a level at a time, "
-                "and put each belt on with its two pulleys.",
-                *stacks,
-                "Push `crank-pinion` into its bearings. It needs no timing.",
-                "Screw a `shaft-cap` on each shaft.",
-                *(text for text, _ in belts),
-                *["Pull out the pins."] * bool(pinned),
-            ],
-            move(pinion, way=[BELOW]),
-            *(step for _, step in sorted(below, key=lambda pair: -pair[0])),
-            *endings,
-            *(step for _, steps in belts for step in steps),
-        )
+        stacking.underneath(b, self.shafts, pinion, belts)
 
     def add_pen(self, body: str, guide: str) -> tuple[Pen, Move]:
         """A pen that stands at the start of the path, in item `guide` of `body`."""

@@ -11,7 +11,8 @@ import cadquery as cq
 import numpy as np
 
 from fab.assembly.builder import FLIPPED, REACH, Builder, move, on
-from fab.assembly.model import Move, Part, Role
+from fab.assembly.kinematics import Vec
+from fab.assembly.model import Part, Role
 from parts import shafts, spindles
 from parts.headed_shafts import PIN_RADIUS, cap_bolt, headed_shaft
 from parts.links import PIN_HOLE
@@ -30,6 +31,7 @@ class Head:
 
 
 KNOB = Head(partial(cylinder, SHOULDER + 2, 0, 2.0), 2.0, "Shaft")
+PINNED_KNOB = Head(partial(cylinder, 2 * PIN_RADIUS + 6, 0, 4.0), 4.0, "Shaft")
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Shaft:
     ) -> None:
         self.b, self.name, self.body, self.place, self.angle = b, name, body, place, angle
         self.top, self.head, self.pinned = top, head, False
+        self.loose = False  # comes to the chassis with a mechanism, and not on its own
+        self.timing = ""  # what to say as it goes in
         self.layers: list[Layer] = []
         self.frame = on(place, top + GAP + head.height, angle) @ FLIPPED
         self.item = b.place(Part(name, self._make, head.role, head.text), body, self.frame)
@@ -96,7 +100,7 @@ class Shaft:
         return bearings
 
     def close(self) -> None:
-        """Fill the stack's gaps with collars, and sort it from the top down."""
+        """Fill the stack's gaps with collars, sort it from the top down, and cap it."""
         level = self.top
         for k, layer in enumerate(sorted(self.layers, key=lambda layer: -layer.high), 1):
             if (height := round(level - layer.high, 3)) > 0:
@@ -105,14 +109,11 @@ class Shaft:
                 self.key(part, layer.high, level, f"{self.name}-collar-{k}")
             level = layer.low
         self.layers.sort(key=lambda layer: -layer.high)
-
-    def way_on(self, layer: Layer) -> list[tuple[float, float, float]]:
-        return [(0.0, 0.0, self.bottom - layer.high - REACH / 2)]
-
-    def cap(self) -> tuple[Move, list[Move]]:
-        """The move that gives the shaft its nut, and those that finish it."""
         b, seat = self.b, on(self.place, self.bottom, self.angle) @ FLIPPED
         part = Part("shaft-cap", partial(shafts.shaft_cap, b.printer), "layshaft", "Shaft cap")
         cap = b.place(part, self.body, seat, f"{self.name}-cap")
         joint = b.bolts(cap, [cap_bolt(0)], self.body, seat)
-        return move(*joint.nuts), [move(cap, way=[(0, 0, -REACH / 2)]), *joint.screws]
+        self.nuts, self.capping = joint.nuts, [move(cap, way=[(0, 0, -REACH / 2)]), *joint.screws]
+
+    def way_on(self, layer: Layer) -> list[Vec]:
+        return [(0.0, 0.0, self.bottom - layer.high - REACH / 2)]

@@ -20,14 +20,16 @@ from parts import drive, spindles
 from parts.involute import centre_distance, meshing_angle
 from parts.sizes import BEARING_OUTSIDE, HOUSING
 
-_TRIES = 30
+_TRIES = 20
 _HAND, _MOUNT = drive.CRANK_RADIUS + 15, drive.MOUNT_EARS[1][1] + 5
 
 
 class Station:
-    """The wheel turns `driven` at `ratio` times its own speed."""
+    """The wheel turns `driven` at `ratio` times its own speed, from `distance` away or more."""
 
-    def __init__(self, machine: Machine, driven: Shaft, ratio: Fraction = Fraction(1)) -> None:
+    def __init__(
+        self, machine: Machine, driven: Shaft, distance: float, ratio: Fraction = Fraction(1)
+    ) -> None:
         self.b, chassis = machine.b, machine.chassis
         self.wheel, crank, self.motor = map(
             machine.gear, (DRIVE_TEETH, CRANK_TEETH[0], MOTOR_TEETH)
@@ -38,7 +40,7 @@ class Station:
             [centre_distance(self.wheel, crank), 0, -centre_distance(self.wheel, self.motor)]
         )
         self._below = [crank.tip_radius, self.wheel.tip_radius, self.motor.tip_radius]
-        for crank_at, place, motor_at in self._places(machine, driven):
+        for crank_at, place, motor_at in self._places(machine, driven, distance):
             chassis.under[0] += map(disc, (crank_at, place, motor_at), self._below)
             chassis.holes.append(disc(motor_at, _MOUNT))
             trial = Shaft(Builder(self.b.printer), "drive", GROUND, place, 0, KNOB)
@@ -65,10 +67,10 @@ class Station:
         chassis.over += [disc(crank_at, _HAND), disc(motor_at, _MOUNT)]
         machine.belt(shaft, driven, ratio)
 
-    def _places(self, machine: Machine, driven: Shaft) -> list[np.ndarray]:
+    def _places(self, machine: Machine, driven: Shaft, least: float) -> list[np.ndarray]:
         """Clear places for crank, wheel and motor: those that add least to the chassis first."""
         chassis = machine.chassis
-        reaches = np.arange(70, 330, 15)[:, None, None]
+        reaches = np.arange(least, 330, 15)[:, None, None]
         wheels = driven.place + reaches * np.exp(1j * np.radians(np.arange(0, 360, 15)))[:, None]
         places = (wheels[..., None] + np.outer([1, 1j, -1, -1j], self._offsets)).reshape(-1, 3)
         over = shapely.union_all([*chassis.over, *chassis.holes, machine.sheet])
@@ -80,7 +82,9 @@ class Station:
         def cost(three: np.ndarray) -> float:
             return float(hull(pads, band(three, _MOUNT)).area + 100 * abs(three[1] - driven.place))
 
-        return sorted(places[clear.all(axis=1)], key=cost)[:_TRIES]
+        # The belt's tensioner needs room beside its middle, so the three must not lie along it.
+        clear &= np.abs(places - driven.place) > 0.85 * np.abs(places[:, 1:2] - driven.place)
+        return sorted(places[clear.all(axis=1)], key=cost)[: _TRIES * 4 : 4]
 
     def fit(self) -> None:
         """Add the steps for the crank and motor."""

@@ -1,10 +1,10 @@
-"""Formulas in one variable, parsed into NumPy calls. Nothing is passed to `eval`."""
+"""Formulas in named variables, parsed into NumPy calls. Nothing is passed to `eval`."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
-from typing import NoReturn
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -15,6 +15,8 @@ MAX_CHARACTERS = 10_000
 MAX_DEPTH = 50
 
 Formula = Callable[[np.ndarray], np.ndarray]
+_Node = Callable[[Mapping[str, Any]], Any]
+"""From the variables' values, by name, to its own."""
 
 _FUNCTIONS: dict[str, np.ufunc] = {
     "sin": np.sin,
@@ -34,7 +36,6 @@ _FUNCTIONS: dict[str, np.ufunc] = {
     "sign": np.sign,
 }
 _CONSTANTS = {"pi": np.pi, "tau": 2 * np.pi, "e": np.e, "°": np.pi / 180}
-_VARIABLE = "t"
 _ALIASES = {
     **{"theta": "t", "θ": "t", "ϑ": "t", "phi": "t", "φ": "t", "π": "pi", "√": "sqrt"},
     **{"arcsin": "asin", "arccos": "acos", "arctan": "atan", "sgn": "sign"},
@@ -43,8 +44,7 @@ _ALIASES = {
 }
 _BRACKETS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
-_WORDS = sorted(filter(str.isalpha, [*_FUNCTIONS, *_CONSTANTS, *_ALIASES, _VARIABLE]), key=len)
-_WORD = re.compile("|".join(reversed(_WORDS)))
+_WORDS = list(filter(str.isalpha, [*_FUNCTIONS, *_CONSTANTS, *_ALIASES]))
 _TOKEN = re.compile(
     r"(?:np|numpy|math)\.(?=[a-z])|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?"
     r"|[a-z_]+|⁻?[⁰¹²³⁴-⁹]+|\*\*|\S"
@@ -52,13 +52,14 @@ _TOKEN = re.compile(
 _NAMING = re.compile(r"\s*[rxy]\s*(\(\s*\w+\s*\)\s*)?=")
 
 
-def _tokens(text: str) -> Iterator[tuple[str, int]]:
+def _tokens(text: str, variables: Collection[str]) -> Iterator[tuple[str, int]]:
     """Each in its plain spelling, with its column. Names that are run together are parted."""
+    word = re.compile("|".join(sorted([*_WORDS, *variables], key=len, reverse=True)))
     naming = _NAMING.match(text := text.lower())
     for match in _TOKEN.finditer(text, naming.end() if naming else 0):
         token, column = match[0], match.start()
-        if "".join(_WORD.findall(token)) == token:
-            words = _WORD.finditer(token)
+        if "".join(word.findall(token)) == token:
+            words = word.finditer(token)
             yield from ((_ALIASES.get(w[0], w[0]), column + w.start()) for w in words)
         elif (power := token.translate(_RAISED)) != token:
             yield from ((part, column) for part in ("^", *re.findall(r"-|[0-9]+", power)))
@@ -74,9 +75,9 @@ def _is_number(token: str) -> bool:
 class _Parser:
     """Recursive descent. Sums and products are loops, so only brackets and powers nest."""
 
-    def __init__(self, text: str, place: str) -> None:
-        self.place = place
-        self.tokens = list(_tokens(text))
+    def __init__(self, text: str, place: str, variables: Collection[str]) -> None:
+        self.place, self.variables = place, variables
+        self.tokens = list(_tokens(text, variables))
         self.closing = ""
         self.index = 0
         self.depth = 0
@@ -97,8 +98,8 @@ class _Parser:
         raise InputError(f"{self.place}: unexpected {found} at character {column}. {remedy}.")
 
     @staticmethod
-    def fold(first: Formula, rest: list[tuple[np.ufunc, Formula]]) -> Formula:
-        def value(t: np.ndarray) -> np.ndarray:
+    def fold(first: _Node, rest: list[tuple[np.ufunc, _Node]]) -> _Node:
+        def value(t: Mapping[str, Any]) -> Any:
             result = first(t)
             for operation, operand in rest:
                 result = operation(result, operand(t))
@@ -110,29 +111,29 @@ class _Parser:
         opens = self.token in _BRACKETS and self.token != self.closing
         return opens or self.token.isalpha() or self.token in _CONSTANTS
 
-    def sum(self) -> Formula:
+    def sum(self) -> _Node:
         first = self.product()
-        rest: list[tuple[np.ufunc, Formula]] = []
+        rest: list[tuple[np.ufunc, _Node]] = []
         while sign := self.take("+", "-"):
             rest.append((np.add if sign == "+" else np.subtract, self.product()))
         return self.fold(first, rest)
 
-    def product(self) -> Formula:
+    def product(self) -> _Node:
         first = self.factor()
-        rest: list[tuple[np.ufunc, Formula]] = []
+        rest: list[tuple[np.ufunc, _Node]] = []
         while (sign := self.take("*", "/")) or self.at_factor():
             if not sign and rest and rest[-1][0] is np.divide:
                 self.fail("A product after / can be read two ways: add * or brackets")
             rest.append((np.divide if sign == "/" else np.multiply, self.factor()))
         return self.fold(first, rest)
 
-    def factor(self) -> Formula:
+    def factor(self) -> _Node:
         self.depth += 1
         if self.depth > MAX_DEPTH:
             self.fail(f"Nest no more than {MAX_DEPTH} deep")
         if sign := self.take("+", "-"):
             result = self.fold(
-                np.zeros_like, [(np.add if sign == "+" else np.subtract, self.factor())]
+                lambda _: 0.0, [(np.add if sign == "+" else np.subtract, self.factor())]
             )
         else:
             result = self.atom()
@@ -141,24 +142,24 @@ class _Parser:
         self.depth -= 1
         return result
 
-    def atom(self) -> Formula:
+    def atom(self) -> _Node:
         token = self.token
-        if self.take(_VARIABLE):
-            return lambda t: t
+        if self.take(*self.variables):
+            return lambda values: values[token]
         if _is_number(token) or token in _CONSTANTS:
             self.index += 1
             value = _CONSTANTS[token] if token in _CONSTANTS else float(token)
-            return lambda t: np.full_like(t, value)
+            return lambda _: value
         if self.take(*_FUNCTIONS):
             return self.call(token)
         if token not in _BRACKETS:
-            known = f"Use numbers, t, pi, e, + - * / ^ and {', '.join(_FUNCTIONS)}"
+            known = f"Use numbers, {', '.join(self.variables)}, pi, e, + - * / ^ and {', '.join(_FUNCTIONS)}"
             self.fail(f"{suggestion(token, _WORDS) if len(token) > 1 else ''} {known}".strip())
         return self.bracket()
 
-    def call(self, name: str) -> Formula:
+    def call(self, name: str) -> _Node:
         """As in sin(t), sin^2(t) or sin 2t."""
-        powers: list[tuple[np.ufunc, Formula]] = []
+        powers: list[tuple[np.ufunc, _Node]] = []
         if self.take("^"):
             if not _is_number(self.token):
                 self.fail(f"Write a power as {name}(t)^2, and an inverse as asin, acos or atan")
@@ -166,8 +167,8 @@ class _Parser:
         if self.token in _BRACKETS:
             argument = self.bracket()
         else:
-            first, rest = self.factor(), list[tuple[np.ufunc, Formula]]()
-            while self.token in (_VARIABLE, *_CONSTANTS):
+            first, rest = self.factor(), list[tuple[np.ufunc, _Node]]()
+            while self.token in (*self.variables, *_CONSTANTS):
                 rest.append((np.multiply, self.factor()))
             if self.token in ("/", "(") or (self.token == "*" and not self.before_function()):
                 self.fail(f"This can be read two ways: put the argument of {name} in brackets")
@@ -177,7 +178,7 @@ class _Parser:
     def before_function(self) -> bool:
         return self.tokens[self.index + 1][0] in _FUNCTIONS
 
-    def bracket(self) -> Formula:
+    def bracket(self) -> _Node:
         outer, self.closing = self.closing, _BRACKETS[self.take(*_BRACKETS)]
         inner = self.sum()
         if not self.take(self.closing):
@@ -186,18 +187,29 @@ class _Parser:
         return (lambda t: np.abs(inner(t))) if closed == "|" else inner
 
 
-def parse(text: str, place: str = "formula") -> Formula:
-    """A function from an array of t to the formula's values. `place` starts any error message."""
+def _parsed(text: str, place: str, variables: Collection[str]) -> _Node:
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"{place}: is over the limit of {MAX_CHARACTERS} characters. Shorten it.")
-    parser = _Parser(text, place)
+    parser = _Parser(text, place, variables)
     formula = parser.sum()
     if parser.token:
         parser.fail("Check the operators and brackets, and write decimals with a point")
+    return formula
 
-    def evaluate(t: np.ndarray) -> np.ndarray:
+
+def evaluate(text: str, values: Mapping[str, Any], place: str) -> Any:
+    """The formula's value, for variables of any sort that NumPy's functions take."""
+    with np.errstate(all="ignore"):
+        return _parsed(text, place, values)(values)
+
+
+def parse(text: str, place: str = "formula") -> Formula:
+    """A function from an array of t to the formula's values. `place` starts any error message."""
+    formula = _parsed(text, place, "t")
+
+    def function(t: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            values = formula(t)
+            values = np.zeros_like(t) + formula({"t": t})
         if not np.isfinite(values).all():
             bad = t[~np.isfinite(values)][0]
             raise InputError(
@@ -206,4 +218,4 @@ def parse(text: str, place: str = "formula") -> Formula:
             )
         return values
 
-    return evaluate
+    return function

@@ -6,6 +6,7 @@ import csv
 from collections import Counter
 from collections.abc import Sequence
 
+from fab.assembly.model import Assembly
 from fab.kit.format import Kit
 
 _PLA = 1.24e-3  # g per cubic mm
@@ -38,7 +39,7 @@ def _write_bill(kit: Kit, supplies: Sequence[str]) -> None:
         csv.writer(file).writerows([header, *rows])
 
 
-def _write_instructions(kit: Kit, headline: str, notices: Sequence[str]) -> None:
+def _write_instructions(kit: Kit, headline: str, notices: Sequence[str], sheet: bool) -> None:
     manifest = kit.manifest
     printed = [item.part for item in manifest.items if manifest.parts[item.part].printed]
     supported = [f"`{name}`" for name, part in manifest.parts.items() if part.supports]
@@ -73,7 +74,7 @@ def _write_instructions(kit: Kit, headline: str, notices: Sequence[str]) -> None
     for number, step in enumerate(manifest.steps, 1):
         lines += ["", f"## {number}. {step.title}", ""]
         lines += [f"{k}. {text}" for k, text in enumerate(step.text, 1)]
-    measurement = "scan.png" if manifest.pen else "run.csv"
+    measurement = "scan.png" if sheet else "points.csv" if manifest.pen else "run.csv"
     lines += [
         "",
         "## Measure it",
@@ -86,8 +87,6 @@ def _write_instructions(kit: Kit, headline: str, notices: Sequence[str]) -> None
     (kit.folder / "assembly.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
-def write_paperwork(
-    kit: Kit, headline: str, notices: Sequence[str], supplies: Sequence[str]
-) -> None:
-    _write_bill(kit, supplies)
-    _write_instructions(kit, headline, notices)
+def write_paperwork(kit: Kit, headline: str, notices: Sequence[str], assembly: Assembly) -> None:
+    _write_bill(kit, assembly.supplies)
+    _write_instructions(kit, headline, notices, assembly.rigging.paper is not None)

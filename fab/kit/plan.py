@@ -36,12 +36,8 @@ def _draw(axes: Axes, kit: Kit, upper: bool) -> None:
     ):
         tile, low = name.startswith(_TILES), kit.home[name].bounding_box()[2]
         through = low < top - 12 and high > top
-        if (
-            not name.startswith(_TILES[0])
-            and not through
-            and (high > top) != upper
-            or name == "cursor"
-            and not upper
+        if (not name.startswith(_TILES[0]) and not through and (high > top) != upper) or (
+            name == "cursor" and not upper
         ):
             continue
         shape = _outline(kit, name)

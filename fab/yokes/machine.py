@@ -11,7 +11,6 @@ import numpy as np
 from fab.assembly.model import Assembly
 from fab.axes.series import Sums
 from fab.chain.design import CurveDesign
-from fab.errors import DesignError
 from fab.flat.bank import Bank, Crank
 from fab.flat.machine import Machine, at_some_scale
 from fab.flat.slides import CrossedSlides
@@ -20,7 +19,7 @@ from fab.flat.station import Station
 MAX_YOKES = 6
 
 
-def _machine(design: CurveDesign, sums: Sums) -> Assembly:
+def _machine(design: CurveDesign, sums: Sums, distance: float) -> Assembly:
     path = sums.path()
     machine = Machine(design, path, CrossedSlides.reach(design.pen.diameter_mm))
     slides, banks = CrossedSlides(machine), []
@@ -37,14 +36,14 @@ def _machine(design: CurveDesign, sums: Sums) -> Assembly:
     )
     for (a, speed_a), (b, speed_b) in [(x[0], y[0]), *pairwise(x), *pairwise(y)]:
         machine.belt(a, b, Fraction(speed_b, speed_a))
-    station = Station(machine, x[0][0])
+    station = Station(machine, x[0][0], distance)
 
     machine.build_base(station.pinion)
     for bank in banks:
         bank.fit_yokes()
     pen = slides.fit()
     for axis, bank in zip(slides.axes, banks, strict=True):
-        bank.fit_cords(f"With the cranks pinned as before, {slides.start(axis)}.")
+        bank.fit_cords(f"With the cranks as in `plan.png`, {slides.start(axis)}.")
     station.fit()
 
     def motion(t: np.ndarray) -> dict[str, np.ndarray]:
@@ -57,10 +56,5 @@ def _machine(design: CurveDesign, sums: Sums) -> Assembly:
 
 
 def assemble(design: CurveDesign, sums: Sums) -> Assembly:
-    x, y = map(len, sums.axes)
-    if not 0 < min(x, y) <= max(x, y) <= MAX_YOKES:
-        raise DesignError(
-            f"A kit has 1 to {MAX_YOKES} yokes in each bank, and this design has {x} and {y}. "
-            "Ask for fewer with --links, or give a curve that moves in both x and y."
-        )
-    return at_some_scale(lambda scale: _machine(design, sums.scaled(scale)), design)
+    sums.must_fit_kit(MAX_YOKES, "yokes in each bank")
+    return at_some_scale(lambda scale, far: _machine(design, sums.scaled(scale), far), design)

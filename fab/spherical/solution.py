@@ -1,0 +1,165 @@
+"""A solved spherical chain."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from itertools import accumulate, permutations
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fab.chain.design import CurveDesign
+from fab.chain.fitting.ladder import Ladder
+from fab.chain.fourier import Link, Series, inputs
+from fab.design import Length
+from fab.errors import DesignError
+from fab.families import Columns
+from fab.inputs.curve import load_curve
+from fab.plots import plan_view
+from fab.spherical.chain import SphericalChain, fitted, from_plane, on_sphere
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from fab.assembly.model import Assembly
+
+MAX_LINKS, KIT_LINKS = 30, 2
+_MORE_LINKS = 3
+
+
+class SphericalDesign(CurveDesign):
+    """The curve lies on the plane z = `radius`, and is projected through the sphere's centre."""
+
+    radius: Length
+
+
+@dataclass(frozen=True)
+class SphericalSolution:
+    """`target` is unit vectors, and the errors are in radians."""
+
+    design: SphericalDesign
+    target: np.ndarray
+    chain: SphericalChain
+    error: float
+    unfitted_error: float
+    notices: tuple[str, ...]
+
+    @property
+    def radius(self) -> float:
+        return self.design.radius * self.design.mm_per_unit
+
+    def headline(self) -> str:
+        count = len(self.chain.arcs)
+        return (
+            f"{count} link{'s draw' if count > 1 else ' draws'} the curve on a sphere of "
+            f"{self.radius:g} mm radius, within {math.degrees(self.error):.2f} degrees "
+            f"({self.error * self.radius:.2f} mm)."
+        )
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "radius_mm": self.radius,
+            "first_axis": self.chain.base[:, 2].tolist(),
+            "max_error_deg": math.degrees(self.error),
+            "max_error_mm": self.error * self.radius,
+            "unfitted_error_deg": math.degrees(self.unfitted_error),
+            "links": [
+                {
+                    "angle_deg": math.degrees(a.angle),
+                    "rate": a.rate,
+                    "phase_deg": math.degrees(a.phase),
+                }
+                for a in self.chain.arcs
+            ],
+        }
+
+    def motion(self) -> Columns:
+        speeds = accumulate(arc.rate for arc in self.chain.arcs)
+        degrees = inputs([Link(0, speed, 0) for speed in speeds])
+        x, y, z = self.radius * self.chain.pen(np.radians(degrees)).T
+        return {"input_deg": degrees, "x_mm": x, "y_mm": y, "z_mm": z}
+
+    def tables(self) -> dict[str, Columns]:
+        return {}
+
+    def plot(self, figure: Figure) -> None:
+        figure.set_size_inches(12, 6.5)
+        target, motion = self.radius * self.target, self.motion()
+        rim = self.radius * np.exp(1j * np.linspace(0, math.tau, 200))
+        for axes, (k, name), title in zip(
+            figure.subplots(1, 2),
+            ((1, "y"), (2, "z")),
+            ("From above", "From the front"),
+            strict=True,
+        ):
+            plan_view(
+                axes,
+                [target[:, 0] + 1j * target[:, k]],
+                [motion["x_mm"] + 1j * motion[f"{name}_mm"]],
+            )
+            axes.plot(
+                rim.real, np.abs(rim.imag) if k == 2 else rim.imag, color="0.8", linewidth=0.8
+            )
+            axes.set(title=title, ylabel=f"{name} (mm)")
+
+    def for_kit(self) -> SphericalSolution:
+        if not self.chain.tilt:
+            return self
+        notice = (
+            f"The kit's first axis is upright, so its curve is turned on the sphere by "
+            f"{math.degrees(abs(self.chain.tilt)):.1f} degrees. Its shape is the same."
+        )
+        upright = replace(self.chain, tilt=0j)
+        return replace(
+            self,
+            target=self.target @ self.chain.base,
+            chain=upright,
+            notices=(*self.notices, notice),
+        )
+
+    def assembly(self) -> Assembly:
+        if len(self.chain.arcs) != KIT_LINKS:
+            raise DesignError(
+                f"A spherical kit has {KIT_LINKS} links, and this chain has {len(self.chain.arcs)}. "
+                f"Give a curve that {KIT_LINKS} links can draw, such as a rose, with --links {KIT_LINKS}."
+            )
+        from fab.spherical.machine import assemble
+
+        return assemble(self.design, self.chain)
+
+
+def _fit(series: Series, radius: float, outline: np.ndarray) -> tuple[SphericalChain, float, float]:
+    """On a sphere the links' order matters. Two are tried each way that an idler can gear."""
+    orders = [tuple(sorted(series.links, key=lambda link: -link.length))]
+    if len(series.links) > MAX_LINKS:
+        raise DesignError(
+            f"A spherical chain has at most {MAX_LINKS} links. Ask for fewer with --links."
+        )
+    if len(series.links) == KIT_LINKS:
+        orders = [(a, b) for a, b in permutations(series.links) if b.speed / a.speed < 1]
+    fits = (fitted(replace(series, links=order), radius, outline) for order in orders)
+    return min(fits, key=lambda fit: fit[1])
+
+
+def solve(design: SphericalDesign, folder: Path, place: str) -> SphericalSolution:
+    curve = load_curve(design.curve, design.mm_per_unit, folder, place)
+    ladder, radius, tolerance = (
+        Ladder(curve),
+        design.radius * design.mm_per_unit,
+        design.tolerance_mm,
+    )
+    plane, notices = ladder.choose(design.fit.links, tolerance)
+    found, count = _fit(plane.series, radius, curve.outline), len(plane.series.links)
+    for more in range(count + 1, min(count + _MORE_LINKS, ladder.most, MAX_LINKS) + 1):
+        if tolerance and found[1] * radius > tolerance:
+            found = min(found, _fit(ladder[more].series, radius, curve.outline), key=lambda f: f[1])
+    if tolerance and found[1] * radius > tolerance:
+        raise DesignError(
+            f"No spherical chain was found within {tolerance:g} mm: the best is "
+            f"{found[1] * radius:.3g} mm. Raise the tolerance, or use a larger sphere."
+        )
+    outline = curve.outline[:: 1 + len(curve.outline) // 4000]
+    target = on_sphere(from_plane(np.append(outline, outline[0]) / radius))
+    return SphericalSolution(design, target, *found, (*curve.notices, *notices))
