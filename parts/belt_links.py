@@ -19,7 +19,7 @@ from parts.headed_shafts import side_nut
 from parts.links import PIN_HOLE, Hub, hub_deck, pin_radius
 from parts.printer import Printer
 from parts.shapes import ORIGIN, Disc, Point, bolt_holes, box, cylinder, finished, placed, stacked
-from parts.sizes import BELT_DECK, FACE, GAP, HOUSING, PLATE, SCREW, SHOULDER, WORK_HIGH
+from parts.sizes import BELT_DECK, FACE, GAP, HOUSING, NUT_FLATS, PLATE, SCREW, SHOULDER, WORK_HIGH
 from parts.spindles import axle_bolt, key_socket, spindle
 
 HEAD = FACE + BELT_DECK - PLATE
@@ -30,6 +30,7 @@ WASHER = 1.6
 IDLER_FACE = rollers.SEAT - WASHER
 """Above the deck's underside: the face on which a roller like the idler would stand."""
 IDLER_BOLT = Bolt((0, 0, IDLER_FACE - WORK_HIGH), UP, 16, 0, 16)
+SLOT_REACH = 7.0
 _SLOT, _TIGHTEN, _WINDOW_ROOM = 200.0, 3.0, 8.0
 
 
@@ -98,6 +99,16 @@ def axle_pulley(pulley: Pulley, printer: Printer, label: int) -> cq.Shape:
     solid = stacked(sun_head(pulley, printer), spindle(printer, HEAD, spacer=True))
     number = marks.number(label, (-5.6, 0), math.pi, 0)
     return finished([solid], [*number, *bolt_holes([axle_bolt(HEAD)], printer)])
+
+
+def idler_slot(printer: Printer) -> list[cq.Shape]:
+    """Cutters for an idler that slides along x, under a plate that is HOUSING thick."""
+    shank, nut = SCREW / 2 + printer.running_fit_mm, NUT_FLATS / 2 + printer.running_fit_mm
+    floor = IDLER_BOLT.at[2] + IDLER_BOLT.nut_depth
+    return [
+        box((-SLOT_REACH - half, SLOT_REACH + half), (-half, half), (low, HOUSING + 1))
+        for half, low in ((shank, -1), (nut, floor))
+    ]
 
 
 def idler_washer(printer: Printer) -> cq.Shape:

@@ -149,13 +149,16 @@ class Loop:
 def _sound(loop: Loop) -> bool:
     route, count = loop.route, len(loop.pulleys)
     in_mesh = route.wraps[:count] * route.radii[:count] / PITCH
-    others = shapely.union_all(route.strips(TEETH)[: count - 1])
+    others = slice(0, count - 1)
+    inside = ((loop.idler - route.starts[others]) / route.spans[others]).imag * np.abs(
+        route.spans[others]
+    )
     room = np.abs(route.centres[:count] - loop.idler) - route.radii[:count] - FLANGE
     return bool(
         in_mesh.min() >= LEAST_TEETH_IN_MESH
         and route.wraps[-1] < 0.6 * math.pi
         and room.min() >= IDLER + _CLEAR
-        and others.distance(shapely.Point(loop.idler.real, loop.idler.imag)) >= IDLER + 2 * _CLEAR
+        and inside.min() >= IDLER + TEETH + _CLEAR
     )
 
 
@@ -178,7 +181,7 @@ def loops(centres: tuple[complex, ...], pulleys: tuple[Pulley, ...]) -> Iterator
             np.append(centres, middle + (depth - radius) * inward), np.append(radii, -radius)
         )
 
-    deepest = 0.45 * abs(span)
+    deepest = min(0.45 * abs(span), np.max(((plain.centres - middle) / inward).real + radii))
     shortest, longest = plain.length + _LEAST_SLACK, pushed(deepest).length
     for length in LOOPS:
         if shortest <= length < longest:

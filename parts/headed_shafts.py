@@ -64,7 +64,7 @@ def headed_shaft(head: cq.Shape, height: float, length: float, printer: Printer)
     end = start + length - END_GAP
     outline = [(0, height), (SHOULDER / 2, height), (SHOULDER / 2, start), (journal, start)]
     outline += [(journal, end - END_GAP), (journal - END_GAP, end), (0, end)]
-    flat = box((SHAFT_FLAT, KEY), (-KEY, KEY), (start + GAP, end + 1))
+    flat = box((SHAFT_FLAT, KEY), (-KEY, KEY), (start, end + 1))
     stem = turned(outline).cut(flat, *side_nut(cap_bolt(start + length), KEY, printer))
     return finished([head, stem])
 

@@ -39,6 +39,7 @@ class PenArm:
     length: float
     pen_diameter: float
     pen_length: float
+    extra: float = 0.0  # of post, so that chains of different heights reach one sheet
 
     @property
     def offset(self) -> float:
@@ -50,7 +51,7 @@ class PenArm:
 
     @property
     def drop(self) -> float:
-        return pen_drop(self.pen_length)
+        return pen_drop(self.pen_length) + self.extra
 
     @property
     def screws(self) -> tuple[float, float]:

@@ -136,14 +136,14 @@ class Move(Record):
 class Step(Record):
     """A bench step joins items away from the machine; a later move brings them to it.
 
-    One that `continues` works on what the bench step before it has made.
+    Bench steps of one `group` work on one assembly.
     """
 
     title: str
     text: tuple[str, ...]
     moves: tuple[Move, ...] = ()
     bench: bool = False
-    continues: bool | None = None
+    group: str | None = None
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ class LayoutError(Exception):
 
 
 def xy(points: Iterable[complex]) -> np.ndarray:
-    return np.array([(point.real, point.imag) for point in points])
+    return np.reshape([(point.real, point.imag) for point in points], (-1, 2))
 
 
 def corners(shape: shapely.Geometry) -> np.ndarray:

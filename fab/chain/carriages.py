@@ -181,32 +181,29 @@ def _add_geared(b: Builder, above: Hanger, link: GearedLink, frame: np.ndarray) 
     return above.next(body, lower, floor @ at(plan.length), link.next_key, driver)
 
 
+def add_idler(b: Builder, name: str, body: str, seat: np.ndarray) -> tuple[list[str], str]:
+    """One that hangs just under the frame `seat`. Gives its items, the nut last, and its wheel."""
+    part = Part("idler-washer", partial(belt_links.idler_washer, b.printer), "frame", "Washer")
+    washer = b.place(part, body, seat @ at(z=-belt_links.WASHER), f"{name}-washer")
+    pin = b.bolts(name, [belt_links.IDLER_BOLT], body, seat)
+    face = seat @ at(z=belt_links.IDLER_FACE) @ FLIPPED
+    wheel = place_wheel(b, name, body, face, "623", idler_part(b), pin)
+    return [washer, *wheel, *reversed(pin.items)], wheel[-1]
+
+
 def belted(b: Builder, plan: belt_links.BeltDeck, sun: str, deck: str) -> Driver:
     """The belt from item `sun`, under item `deck`."""
     floor, body = b.items[deck].home, b.items[deck].body
 
     def drive(driven: str, _: links.Hub) -> Drive:
-        name, face = f"{body}-idler", floor @ at(*plan.idler, belt_links.IDLER_FACE) @ FLIPPED
-        part = Part("idler-washer", partial(belt_links.idler_washer, b.printer), "frame", "Washer")
-        washer = b.place(part, body, floor @ at(*plan.idler, -belt_links.WASHER), f"{name}-washer")
-        pin = b.bolts(
-            name, [belt_links.IDLER_BOLT], body, floor @ at(*plan.idler, angle=plan.outward)
-        )
-        wheel = place_wheel(b, name, body, face, "623", idler_part(b), pin)
+        seat = floor @ at(*plan.idler, angle=plan.outward)
+        items, wheel = add_idler(b, f"{body}-idler", body, seat)
         height = float((floor @ at(z=-belt_links.BELT_BELOW))[2, 3])
-        b.belt(f"{body}-belt", [sun, driven, wheel[-1]], plan.loop.route.placed(floor), height)
-        outward = -plan.loop.push * 60
+        b.belt(f"{body}-belt", [sun, driven, wheel], plan.loop.route.placed(floor), height)
         return Drive(
             f"Have the {plan.loop.length} mm belt round its pulley and round `{sun}` as you do. "
             "Line up the small holes in the two decks, and pin them with filament.",
-            [
-                move(
-                    washer,
-                    *wheel,
-                    *pin.items,
-                    way=[towards(floor, (outward.real, outward.imag, 0))],
-                )
-            ],
+            [move(*items, way=[towards(seat, (60, 0, 0))])],
             [
                 "Put a screw through an `idler` with its 623 bearing, then an `idler-washer`, and "
                 f"start a nut on it. Slide the nut into the groove in the side of `{deck}` until "

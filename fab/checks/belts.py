@@ -19,7 +19,7 @@ from parts.belts import Route
 SLIP = 0.02
 """In mm: how far a belt may seem to stretch, or to slide on what grips it."""
 LEAST_WRAP = np.radians(3)
-_POSES, _SEATED = 90, 0.15
+_POSES, _SEATED, _TOUCH = 90, 0.15, 0.5
 
 
 def _section(belt: Belt) -> tuple[float, float]:
@@ -113,8 +113,13 @@ def belt_runs(kit: Kit, motions: Motions, belt: Belt) -> Iterator[Fault]:
 
 def belts_apart(kit: Kit) -> Iterator[Fault]:
     strips = {belt: _strips(kit, belt, kit.route(belt)) for belt in kit.manifest.belts}
+    for belt, own in strips.items():
+        if any(a.intersection(b).area > _TOUCH for a, b in combinations(own[0].geoms, 2)):
+            yield Fault("collision", (belt.name,), "crosses itself", kit.input_at(0))
     for a, b in combinations(strips, 2):
         if abs(a.height - b.height) < _section(a)[1] + _section(b)[1]:
-            crossed = (p for p in strips[a] if strips[a][p].intersection(strips[b][p]).area > 0.01)
+            crossed = (
+                p for p in strips[a] if strips[a][p].intersection(strips[b][p]).area > _TOUCH
+            )
             if (pose := next(crossed, None)) is not None:
                 yield Fault("collision", (a.name, b.name), "cross", kit.input_at(pose))

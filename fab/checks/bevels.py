@@ -1,4 +1,4 @@
-"""Bevel gears in mesh, judged from their solids over one tooth's pitch, as spur gears are."""
+"""Bevel gears in mesh, judged from their solids over one tooth's pitch, after which all repeats."""
 
 from __future__ import annotations
 
@@ -16,19 +16,27 @@ from fab.checks.slabs import TOUCH
 from fab.meshes import overlap, vertices
 from parts.bevel import contact_ratio
 
-_PUSH = 0.01  # cubic mm
+_PUSH, _FILM = 0.01, 0.02  # cubic mm, and mm
 
 
 class _Wheel:
-    """The teeth of one gear that come near the mesh. Its axis points away from the apex."""
+    """The teeth of one gear that come near the mesh, at `zone`. Its axis points away from the apex."""
 
-    def __init__(self, solid: m3.Manifold, axis: Joint, teeth: int, near: m3.Manifold) -> None:
-        self.axis, self.pitch = axis, math.tau / teeth
-        copies = [self.turned(solid ^ self.turned(near, -k), k) for k in range(teeth)]
-        self.fattest, self.thinnest = (
-            m3.Manifold.batch_boolean(copies, op).simplify(1e-3)
-            for op in (m3.OpType.Add, m3.OpType.Intersect)
+    def __init__(self, solid: m3.Manifold, axis: Joint, teeth: int, zone: m3.Manifold) -> None:
+        self.axis, self.pitch, self.solid, self.zone = axis, math.tau / teeth, solid, zone
+        near = m3.Manifold.batch_hull([self.turned(zone, k) for k in np.linspace(-0.9, 0.9, 7)])
+        self.teeth = solid ^ near
+
+    @cached_property
+    def regular(self) -> bool:
+        """Whether all of it that ever passes the zone is the same, one tooth on."""
+        ring = m3.Manifold.batch_hull(
+            [self.turned(self.zone, k) for k in range(round(math.tau / self.pitch))]
         )
+        own = self.solid ^ ring
+        # Flat faces that stand for round ones differ by films, which do not count.
+        lumps = (own - self.turned(self.solid, 1)).decompose()
+        return all(lump.volume() < _PUSH + _FILM * lump.surface_area() / 2 for lump in lumps)
 
     def turned(self, solid: m3.Manifold, pitches: float) -> m3.Manifold:
         return solid.transform(self.axis.moved(np.array([pitches * self.pitch]))[0, :3])
@@ -54,16 +62,12 @@ class BevelMesh(Mesh):
 
     @cached_property
     def _wheels(self) -> list[_Wheel]:
-        wheels = []
-        for solid, axis, teeth in zip(self.solids, self.axes, self.teeth, strict=True):
-            turns = axis.moved(np.linspace(-0.9, 0.9, 7) * math.tau / teeth)
-            near = m3.Manifold.batch_hull([self.zone.transform(turn[:3]) for turn in turns])
-            wheels.append(_Wheel(solid, axis, teeth, near))
-        return wheels
+        own = zip(self.solids, self.axes, self.teeth, strict=True)
+        return [_Wheel(solid, axis, teeth, self.zone) for solid, axis, teeth in own]
 
     def _pushed(self, phase: float, lead: float) -> m3.Manifold:
         a, b = self._wheels
-        return a.turned(a.thinnest, phase + lead) ^ b.turned(b.thinnest, -phase)
+        return a.turned(a.teeth, phase + lead) ^ b.turned(b.teeth, -phase)
 
     @cached_property
     def _span(self) -> tuple[float, float]:
@@ -85,7 +89,7 @@ class BevelMesh(Mesh):
         middle = sum(self._span) / 2
         shell = m3.Manifold.sphere(middle + 0.5, 256) - m3.Manifold.sphere(middle - 0.5, 256)
         for wheel in self._wheels:
-            rays = vertices(wheel.thinnest ^ shell.translate(self.apex)) - self.apex
+            rays = vertices(wheel.teeth ^ shell.translate(self.apex)) - self.apex
             cosines = rays @ wheel.axis.direction / np.linalg.norm(rays, axis=1)
             tips.append(math.acos(cosines.min(initial=1)))
         # Axes that are too far apart take as much from the depth of the mesh as short teeth do.
@@ -100,11 +104,13 @@ class BevelMesh(Mesh):
         if np.abs(self.slip).max() > 1e-4:
             return False
         a, b = self._wheels
+        if not (a.regular and b.regular):
+            return False
         rolling = a.pitch * a.axis.direction + b.pitch * b.axis.direction
         speed = np.linalg.norm(np.cross(vertices(self.zone) - self.apex, rolling), axis=1).max()
         phase = -0.5
         while phase < 0.5:
-            gap = a.turned(a.fattest, phase).min_gap(b.turned(b.fattest, -phase), 0.2)
+            gap = a.turned(a.teeth, phase).min_gap(b.turned(b.teeth, -phase), 0.2)
             if gap < TOUCH / 2:
                 return False
             phase += gap / speed
@@ -112,8 +118,12 @@ class BevelMesh(Mesh):
 
     def drives(self) -> bool:
         a, b = self._wheels
-        return all(
-            overlap(a.turned(a.thinnest, phase + lead), b.turned(b.thinnest, -phase)) > _PUSH
-            for phase in np.linspace(-0.5, 0.5, DRIVE_PHASES, endpoint=False)
-            for lead in (-0.25, 0.25)
+        return (
+            a.regular
+            and b.regular
+            and all(
+                overlap(a.turned(a.teeth, phase + lead), b.turned(b.teeth, -phase)) > _PUSH
+                for phase in np.linspace(-0.5, 0.5, DRIVE_PHASES, endpoint=False)
+                for lead in (-0.25, 0.25)
+            )
         )

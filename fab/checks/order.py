@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise, product
 
@@ -39,11 +39,9 @@ def _blocked(kit: Kit, move: Move, present: list[str]) -> Iterator[tuple[str, st
 
 
 def workable_order(kit: Kit) -> Iterator[Fault]:
-    machine, bench = list[str](), list[str]()
+    machine, groups = list[str](), defaultdict[str, list[str]](list)
     for number, step in enumerate(kit.manifest.steps, 1):
-        if step.bench and not step.continues:
-            bench = []
-        present = bench if step.bench else machine
+        present = machine if not step.bench else groups[step.group] if step.group else []
         for move in step.moves:
             for a, b in _blocked(kit, move, present):
                 yield Fault("order", (a, b), f"the second is in the first's way in step {number}")

@@ -44,7 +44,9 @@ def _drawer(prediction: Prediction) -> Drawer:
     solution = prediction.solution
     make = family_of(solution, "solution.json").drawer
     try:
-        path = prediction.columns[PEN][:-1]
+        path = prediction.columns[PEN]
+        # A path is taken as closed, so one that is not goes there and back.
+        path = path[:-1] if prediction.rig.cyclic else np.append(path, path[-2:0:-1])
         return make(solution, prediction.rig.scale) if make else Drawer(lambda _: path)
     except (KeyError, TypeError, ValueError, IndexError, ZeroDivisionError) as error:
         raise damaged(Path("solution.json"), repr(error)) from error

@@ -24,7 +24,7 @@ from parts.sizes import CARRIER, HOUSING, POST
 
 LEVELS = range(1, 7)
 MIN_TEETH, MAX_TEETH = 30, 160
-_CLEAR, _SIZES, _SLACK_COST = 1.5, 24, 0.5
+_CLEAR, _CHOICES, _SLACK_COST = 1.5, 40, 0.5
 
 
 def level_floor(level: int) -> float:
@@ -101,13 +101,15 @@ def _near(
 
 def find_run(chassis: Chassis, a: End, b: End, ratio: Fraction) -> Run | None:
     """To turn `b` at `ratio` times the speed of `a`: small pulleys, little slack, a high level."""
-    choices = [
+    fitting = (
         (ends, loop)
-        for sizes in islice(_sizes(ratio, (a, b)), _SIZES)
+        for sizes in _sizes(ratio, (a, b))
         for ends, order in (((a, b), sizes), ((b, a), sizes[::-1]))
-        for loop in islice(loops(tuple(end.shaft.place for end in ends), order), 2)
-    ]
-    choices.sort(key=lambda choice: choice[1].length + _SLACK_COST * choice[1].slack)
+        for loop in loops(tuple(end.shaft.place for end in ends), order)
+    )
+    choices = sorted(
+        islice(fitting, _CHOICES), key=lambda c: c[1].length + _SLACK_COST * c[1].slack
+    )
     for level in [end.fixed[1] for end in (a, b) if end.fixed] or LEVELS:
         height = chassis.top + level_floor(level) + pulleys.BELT_MIDDLE
         stacked = (layer for end in (a, b) if not end.fixed for layer in end.shaft.layers)

@@ -182,7 +182,7 @@ class Chassis:
         while len(places):
             gaps = np.abs(places[:, None] - (feet or [places.mean()])).min(axis=1)
             beyond = shapely.distance(
-                shapely.multipoints(xy(feet)).convex_hull, shapely.points(xy(places))
+                shapely.MultiPoint(xy(feet)).convex_hull, shapely.points(xy(places))
             )
             needs = np.maximum(gaps / _FEET_APART, np.nan_to_num(beyond) / _OVERHANG)
             best = np.argmax(needs)

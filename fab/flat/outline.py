@@ -14,7 +14,7 @@ from fab.assembly.plan import LayoutError, corners, xy
 
 BAND = 16.0
 """Half the width of a strut."""
-_SMOOTH, _DETOUR = 10.0, 1.3
+_SMOOTH, _DETOUR, _NECK = 10.0, 1.3, 4.5
 MITRED = {"join_style": "mitre", "mitre_limit": 1.2}
 
 
@@ -24,7 +24,14 @@ def strut(a: complex, b: complex) -> shapely.Polygon:
 
 def skeleton(pads: Sequence[shapely.Geometry], keep_out: shapely.Geometry) -> shapely.Polygon:
     """The pads, joined by the shortest tree of struts that goes round `keep_out`."""
-    islands = shapely.get_parts(shapely.union_all(pads))
+    cut_away = keep_out.buffer(0.5, 2).simplify(0.5)
+    firm = (
+        shapely.union_all(pads)
+        .difference(cut_away)
+        .buffer(-_NECK, **MITRED)
+        .buffer(_NECK, **MITRED)
+    )
+    islands = shapely.get_parts(firm)
     points = [(k, p) for k, island in enumerate(islands) for p in _anchors(island)]
     way_round = keep_out.convex_hull.buffer(_DETOUR * BAND + 2, 2).simplify(2)
     points += [(len(islands) + k, p) for k, p in enumerate(corners(way_round)[:-1])]
@@ -45,9 +52,9 @@ def skeleton(pads: Sequence[shapely.Geometry], keep_out: shapely.Geometry) -> sh
         e for e in edges for k in e if k >= len(islands) and sum(k in f for f in edges) == 1
     }:
         edges -= spurs
-    whole = shapely.union_all([*islands, *(strut(*ends[edge]) for edge in sorted(edges))])
+    whole = shapely.union_all([*pads, *(strut(*ends[edge]) for edge in sorted(edges))])
     whole = whole.buffer(_SMOOTH, **MITRED).buffer(-_SMOOTH, **MITRED).simplify(0.7)
-    whole = whole.difference(keep_out.buffer(0.5, 2).simplify(0.5))
+    whole = whole.difference(cut_away)
     whole = whole.buffer(-2, **MITRED).buffer(2, **MITRED).simplify(0.1)
     if whole.geom_type != "Polygon":
         raise LayoutError("the pen's way would cut the chassis in two")

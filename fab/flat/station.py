@@ -11,10 +11,11 @@ import shapely
 
 from fab.assembly import drives
 from fab.assembly.builder import GROUND, Builder, on
-from fab.assembly.plan import LayoutError, band, disc, hull
+from fab.assembly.plan import LayoutError, band, disc, hull, xy
 from fab.chain.gearing import CRANK_TEETH, DRIVE_TEETH, MOTOR_TEETH
 from fab.flat.belting import End, find_run
 from fab.flat.machine import Machine
+from fab.flat.outline import BAND
 from fab.flat.shafts import KNOB, Shaft
 from parts import drive, spindles
 from parts.involute import centre_distance, meshing_angle
@@ -75,8 +76,8 @@ class Station:
         places = (wheels[..., None] + np.outer([1, 1j, -1, -1j], self._offsets)).reshape(-1, 3)
         over = shapely.union_all([*chassis.over, *chassis.holes, machine.sheet])
         points = shapely.points(places.real, places.imag)
-        clear = shapely.distance(over, points) > [_HAND, BEARING_OUTSIDE, _MOUNT + 2]
-        clear &= shapely.distance(chassis.obstacles([0]), points) > np.add(self._below, 2)
+        clear = ~shapely.dwithin(over, points, [_HAND, BEARING_OUTSIDE, _MOUNT + 2])
+        clear &= ~shapely.dwithin(chassis.obstacles([0]), points, np.add(self._below, 2))
         pads = hull(*chassis.pads, machine.sheet)
 
         def cost(three: np.ndarray) -> float:
@@ -84,6 +85,8 @@ class Station:
 
         # The belt's tensioner needs room beside its middle, so the three must not lie along it.
         clear &= np.abs(places - driven.place) > 0.85 * np.abs(places[:, 1:2] - driven.place)
+        struts = shapely.linestrings([xy([place, driven.place]) for place in places[:, 1]])
+        clear[:, 1] &= ~shapely.dwithin(chassis.keep_out, struts, BAND)
         return sorted(places[clear.all(axis=1)], key=cost)[: _TRIES * 4 : 4]
 
     def fit(self) -> None:

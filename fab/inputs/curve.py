@@ -169,17 +169,25 @@ def load_curve(table: CurveTable, mm_per_unit: float, folder: Path, place: str) 
         y = formula.parse(table.y or "", f"{place}: curve.y")
         curve = _from_function(lambda t: x(t) + 1j * y(t), table, place)
 
-    points, centre = curve.outline, 0j
-    if table.width is not None:
+    width = table.width and table.width * mm_per_unit
+    centre, scale = fitted_to_width(curve.outline, width, scale, place)
+    samples, outline = ((points - centre) * scale for points in (curve.samples, curve.outline))
+    return replace(curve, samples=samples, outline=outline)
+
+
+def fitted_to_width(
+    points: np.ndarray, width: float | None, scale: float, place: str
+) -> tuple[complex, float]:
+    """The point that goes to the origin, and the scale. With no width they are 0 and `scale`."""
+    centre = 0j
+    if width is not None:
         if np.ptp(points.real) <= 1e-9 * np.abs(points).max():
             raise InputError(f"{place}: the curve has no extent in x. Leave out the width.")
-        scale = table.width * mm_per_unit / np.ptp(points.real)
+        scale = width / np.ptp(points.real)
         centre = complex(*((v.min() + v.max()) / 2 for v in (points.real, points.imag)))
-    if not MIN_SIZE <= curve.size * scale <= MAX_SIZE:
+    if not MIN_SIZE <= (size := size_of(points) * scale) <= MAX_SIZE:
         raise InputError(
-            f"{place}: the curve is {curve.size * scale:.3g} mm across; it must be {MIN_SIZE:g} "
+            f"{place}: the curve is {size:.3g} mm across; it must be {MIN_SIZE:g} "
             f"to {MAX_SIZE:g}. Give it a width in that range."
         )
-    return replace(
-        curve, samples=(curve.samples - centre) * scale, outline=(points - centre) * scale
-    )
+    return centre, scale

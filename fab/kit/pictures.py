@@ -14,6 +14,7 @@ from matplotlib.image import imsave
 from fab.assembly.builder import on
 from fab.assembly.kinematics import Vec
 from fab.assembly.model import COLOURS, Belt
+from fab.inputs.table import read_columns
 from fab.kit.format import Kit
 from fab.kit.plan import write_plan
 from fab.kit.render import render
@@ -68,6 +69,12 @@ def _machine(kit: Kit) -> None:
     objects, path = scene(kit, kit.items), kit.pen_path()
     if path is not None:
         objects.append((_ribbon(path), _INK))
+    if writing := kit.manifest.writing:
+        x, y, down = read_columns(kit.folder / "motion.csv", ("x_mm", "y_mm", "pen_down"), "").T
+        line = np.column_stack(
+            [x * kit.manifest.scale, y * kit.manifest.scale, 0 * x + writing.height]
+        )
+        objects.append((_ribbon(line)[np.tile(down[:-1] * down[1:], 2) > 0], _INK))
     for spring in (c for c in kit.manifest.contacts if c.ends):
         start, end = kit.spring_ends(spring, 0)
         objects.append((_coil(start, end, spring.diameter or 0), _INK))

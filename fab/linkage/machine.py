@@ -162,7 +162,7 @@ class _Kit:
             turns += [
                 (layer.high, move(*layer.items, way=down)) for layer in above if not layer.fitted
             ]
-            turns.append((np.inf, move(pin.item, *pin.nuts)))
+            turns.append((pin.top + 1, move(pin.item, *pin.nuts, way=down)))
             parts = ", ".join(f"`{self.b.items[layer.items[0]].part}`" for layer in above)
             stacks.append(
                 f"On `{pin.name}`: {parts}{', and a `shaft-cap` with its screw' * (joint not in self.linkage.ground)}."

@@ -1,0 +1,193 @@
+"""The writing machine: chains hang from a roof, over a table that visits each in turn."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+import shapely
+
+from fab.assembly.builder import ABOVE, GROUND, UPRIGHT, at, move, on, spot
+from fab.assembly.model import Assembly, Move, Part, Writing
+from fab.assembly.plan import LayoutError, band, corners, disc, must_fit
+from fab.bezier import carousel
+from fab.bezier.roof import LOWERED, Roof
+from fab.bezier.solution import LEAD_IN, BezierSolution, Segment
+from fab.bezier.table import MID_DWELL, PAPER, Table
+from fab.chain import planner
+from fab.chain.fourier import Link
+from fab.chain.layout import Layout, lay_out, pinned_hub
+from fab.errors import DesignError
+from fab.flat.chassis import EVERY_LEVEL
+from fab.flat.machine import Machine, at_some_scale
+from fab.flat.outline import strut
+from fab.flat.station import Station
+from parts import columns, geneva
+from parts.belts import Pulley
+from parts.pen import PenArm
+from parts.sizes import UPPER_DECK, pen_drop
+
+_END_PLAY, _SWEEP_SPARE = 0.4, 6.0
+_STANDING = np.array([[0.0, 0, 1, -6], [0, 1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, 1]])
+_START = (
+    "Wind the crank back until the driver stands as in plan.png, and only then tape on a sheet."
+)
+
+
+def _train(solution: BezierSolution, segment: Segment, scale: float, turn: float) -> planner.Train:
+    """The chain at the first pose, turned to its station."""
+    links = [
+        Link(
+            link.length * scale, link.speed, link.phase + turn - link.speed * math.radians(LEAD_IN)
+        )
+        for link in segment.chain.links
+    ]
+    try:
+        return planner.plan(links, solution.design, forward=True)
+    except DesignError as error:
+        lengths = ", ".join(f"{link.length:.3g}" for link in links)
+        raise LayoutError(f"no gears or belts suit a chain with links of {lengths} mm") from error
+
+
+def _chain(
+    machine: Machine, train: planner.Train, pulley: Pulley, groove: float, pin: complex
+) -> tuple[Layout, PenArm]:
+    layout = lay_out(train, pinned_hub(pulley, groove, pin, train.links[0]), machine.b.printer)
+    pen = machine.pen
+    return layout, PenArm(layout.last_hub, train.links[-1].length, pen.diameter_mm, pen.length_mm)
+
+
+class _Posts:
+    def __init__(self, machine: Machine, roof: Roof) -> None:
+        self.b, self.bar = machine.b, columns.post(roof.height)
+        self.frames = [
+            on(place, 0, angle) @ at(y=columns.POST_WIDTH / 2) @ UPRIGHT
+            for place, angle in roof.plan.posts()
+        ]
+        for frame in self.frames:
+            ends = [spot(frame @ at(x, z=columns.POST_WIDTH / 2)) for x in (0, columns.POST_REACH)]
+            for chassis, bolts in (
+                (machine.chassis, self.bar.bolts[:2]),
+                (roof.chassis, self.bar.bolts[2:]),
+            ):
+                chassis.drill(bolts, frame)
+                chassis.pads.append(strut(*ends))
+            machine.chassis.pads.append(strut(ends[0], roof.plan.axis))
+            machine.chassis.over.append(band(ends, columns.POST_WIDTH / 2))
+            machine.chassis.under[EVERY_LEVEL] += [
+                disc(spot(frame @ bolt.frame()), 4) for bolt in self.bar.bolts[:2]
+            ]
+
+    def fit(self) -> list[Move]:
+        """Add their step. Gives the moves that screw the roof to them."""
+        b, moves, later = self.b, [], []
+        posts = b.bar("post", self.bar, "frame", "Post", GROUND, self.frames)
+        for post, frame in zip(posts, self.frames, strict=True):
+            foot, head = (
+                b.bolts(f"{post.first}-{end}", bolts, GROUND, frame)
+                for end, bolts in (("foot", self.bar.bolts[:2]), ("head", self.bar.bolts[2:]))
+            )
+            moves += [
+                move(post.first, *foot.nuts, way=[ABOVE]),
+                *foot.screws,
+                *post.joining,
+                move(*head.nuts),
+            ]
+            later += head.screws
+        laps = "".join(f" Lap `{name}` onto it, with two screws." for name in posts[0].parts[1:])
+        b.step(
+            "Posts",
+            [
+                f"Stand a `{posts[0].parts[0]}` at the end of each long strut, flange outward, and screw it from below.{laps}"
+            ],
+            *moves,
+        )
+        return later
+
+
+def _machine(solution: BezierSolution, scale: float, distance: float) -> Assembly:
+    design, segments = solution.design, solution.segments
+    machine = Machine(design, solution.drawn * scale, 0)
+    b, step = machine.b, math.tau / max(4, len(segments) + 1)
+    trains = [_train(solution, segment, scale, -k * step) for k, segment in enumerate(segments)]
+    # The first hubs are not yet known, so the sweeps are found with the largest, and some to spare.
+    rough = [
+        _chain(
+            machine,
+            train,
+            Pulley(70 * max(t.links[0].speed for t in trains) // train.links[0].speed),
+            0,
+            1,
+        )
+        for train in trains
+    ]
+    sweeps = [layout.sweep(arm.outline) + _SWEEP_SPARE for layout, arm in rough]
+    pivots, speeds = [s.chain.ground * scale for s in segments], [t.links[0].speed for t in trains]
+    plan = carousel.lay_out(corners(machine.sheet), pivots, sweeps, speeds)
+    chains = [_chain(machine, train, *plan.wheel(k), plan.pin(k)) for k, train in enumerate(trains)]
+    layouts, deepest = [layout for layout, _ in chains], max(layout.depth for layout, _ in chains)
+    arms = [replace(arm, extra=deepest - layout.depth) for layout, arm in chains]
+    tips = PAPER + geneva.LIFT - geneva.PRESS
+    height = tips + LOWERED + pen_drop(design.pen.length_mm) + UPPER_DECK + deepest
+    machine.top = height + 20
+    machine.chassis.over += map(disc, plan.pivots, plan.sweeps)
+
+    table = Table(machine, plan)
+    roof = Roof(b, plan, height, table.shaft, layouts)
+    posts = _Posts(machine, roof)
+    station = Station(machine, table.shaft, distance, Fraction(1, 2))
+    machine.build_base(station.pinion, stops=False)
+    station.fit()
+    table.fit(roof.chassis.top)
+    screws = posts.fit()
+    low = table.shaft.frame[2, 3] - columns.SOCKET + 1 + _END_PLAY / 2
+    length = roof.socket + columns.SOCKET - 1 - _END_PLAY / 2 - low
+    must_fit(shapely.box(0, 0, length, 16), b.printer, "coupling bar")
+    part = Part("coupling-bar", partial(columns.coupling_bar, length), "layshaft", "Coupling bar")
+    bar = b.place(
+        part, table.shaft.body, on(plan.driver, low + length, table.shaft.angle) @ _STANDING
+    )
+    pens, snaps, whole = roof.build(arms)
+    b.step(
+        "Lower the roof",
+        [
+            "Stand `coupling-bar` in the socket of `input`. Turn the crank until the bar's narrow side faces as it does in `roof-shaft`.",
+            "With a second pair of hands, turn the roof over and lower it onto the rod, the bar and the posts. Screw it down, and pull out all the pins.",
+        ],
+        move(bar, way=[ABOVE]),
+        move(*whole, way=[ABOVE]),
+        *screws,
+    )
+    turns = solution.motion()["input_deg"][-1] / 360
+    b.step(
+        "Write",
+        [
+            "Print `sheet.pdf` at actual size, cut it out, and tape it on the table, FRONT outward.",
+            f"Snap a pen into each clip. With the table raised under it, set its tip on the paper and its clip {geneva.PRESS:g} mm above the stop screw. Each 0.5 mm more draws 1 degree further at each end.",
+            f"{station.how(turns)} Take the sheet off before you wind back.",
+        ],
+        *snaps,
+    )
+
+    def motion(t: np.ndarray) -> dict[str, np.ndarray]:
+        lift = (plan.geneva.lift(t - MID_DWELL) - geneva.LIFT + geneva.PRESS).clip(0)
+        turn = (t - MID_DWELL + math.pi) // math.tau
+        return {
+            **table.motion(t),
+            **{b.items[pen.item].body: lift * (turn == k) for k, pen in enumerate(pens)},
+        }
+
+    assembly = machine.finish(None, motion, False, "", _START)
+    return replace(assembly, writing=Writing(pens=tuple(pens), sheet=table.sheet, height=PAPER))
+
+
+def assemble(solution: BezierSolution) -> Assembly:
+    if (count := len(solution.segments)) > carousel.MAX_SEGMENTS:
+        raise DesignError(
+            f"A kit has at most {carousel.MAX_SEGMENTS} segments, and this writing has {count}. "
+            "Write fewer letters, or raise the --tolerance."
+        )
+    return at_some_scale(partial(_machine, solution), solution.design)
