@@ -1,11 +1,11 @@
 """mechfab's Python API. What `__all__` lists is public; every module below `fab` is not."""
 
-from fab.api import build, check, compare, run, solve
+from fab.api import build, check, compare, run, solve, survey
 from fab.checks.report import CheckError, Fault, Report
 from fab.comparison.result import Comparison
 from fab.comparison.suspects import Finding
 from fab.errors import DesignError, InputError, MechfabError, RunError
-from fab.families import Solution
+from fab.families import Option, Solution
 from fab.rig.run import Run
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "Finding",
     "InputError",
     "MechfabError",
+    "Option",
     "Report",
     "Run",
     "RunError",
@@ -25,4 +26,5 @@ __all__ = [
     "compare",
     "run",
     "solve",
+    "survey",
 ]

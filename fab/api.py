@@ -11,7 +11,7 @@ from fab.checks.report import CheckError, Report
 from fab.comparison.result import Comparison
 from fab.design import validated
 from fab.errors import DesignError, MechfabError
-from fab.families import Solution, for_kit
+from fab.families import Option, Solution, for_kit
 from fab.inputs.source import PathLike, Source, load
 from fab.output import staged
 from fab.plots import write_plot
@@ -107,6 +107,33 @@ def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> 
         write_rig(solution, assembly, folder)
         progress("Drawing pictures", 1, 1)
     return report
+
+
+def survey(
+    source: Source,
+    out: PathLike | None = None,
+    *,
+    width: float | None = None,
+    links: int | None = None,
+    tolerance: float | None = None,
+    printer: PathLike | None = None,
+    progress: Progress = silent,
+) -> list[Option]:
+    """Solve and lay out a curve with every family that can draw it. No kit is made or checked.
+
+    The source and the keywords are as for `solve`. With `out`, survey.csv is written there.
+    """
+    fit = {key: v for key, v in (("links", links), ("tolerance", tolerance)) if v is not None}
+    given = load(source, {"curve.width": width}, printer)
+    _load_cadquery()
+    from fab import surveying
+
+    if out is None:
+        return surveying.survey(given, fit, progress)
+    with staged(Path(out), "survey") as folder:
+        options = surveying.survey(given, fit, progress)
+        surveying.write_survey(options, folder)
+    return options
 
 
 def check(kit: PathLike, *, progress: Progress = silent) -> Report:

@@ -90,6 +90,21 @@ class Family:
     drawer: Callable[[Mapping[str, Any], float], Drawer] | None = None
 
 
+@dataclass(frozen=True)
+class Option:
+    """What one family makes of a curve. Where it has no solution, or no kit, `remark` says why.
+
+    `size_mm` is from the layout alone, and takes in the room that the moving parts sweep.
+    """
+
+    kind: str
+    error_mm: float | None = None
+    printed_pieces: int | None = None
+    bought_pieces: int | None = None
+    size_mm: tuple[int, ...] | None = None
+    remark: str = ""
+
+
 def outline_columns(points: np.ndarray) -> Columns:
     return {"x_mm": points.real, "y_mm": points.imag}
 

@@ -14,8 +14,13 @@ from fab.errors import InputError
 
 LEDGER = ".mechfab.json"
 """Lists the files that mechfab wrote in a folder. Only those are ever replaced."""
-Content = Literal["kit", "solution", "report"]
-_KNOWN_BY = {"kit": "kit.json", "solution": "solution.json", "report": "comparison.json"}
+Content = Literal["kit", "solution", "report", "survey"]
+_KNOWN_BY = {
+    "kit": "kit.json",
+    "solution": "solution.json",
+    "report": "comparison.json",
+    "survey": "survey.csv",
+}
 _OTHER_FOLDER = "Name a new or empty folder with -o."
 
 

@@ -57,7 +57,7 @@ def _rail_section() -> shapely.Polygon:
 def rail(length: int) -> cq.Shape:
     """The envelope of a bought rail."""
     places = [bolt.at[:2] for bolt in rail_bolts(length)]
-    holes = [cylinder(*size, 9, at) for at in places for size in ((3.5, -1), (6, _FLOOR))]
+    holes = [cylinder(size, low, 9, at) for at in places for size, low in ((3.5, -1), (6, _FLOOR))]
     return finished([_along_x(_rail_section(), 0, length)], holes)
 
 

@@ -120,9 +120,11 @@ def _machine(solution: AlgebraicSolution, scale: float, distance: float) -> Asse
     driven, sense = (arm.theta, -1) if stroke.driven == 1 else (arm.phi, 1)
     station = Station(machine, driven, distance, Fraction(1, 2))
 
-    machine.build_base(
-        station.pinion, lambda: [differential.prepare() for differential in differentials.values()]
-    )
+    def prepare() -> None:
+        for differential in differentials.values():
+            differential.prepare()
+
+    machine.build_base(station.pinion, prepare)
     link = arm.add_second_link()
     bank.fit_yokes()
     bank.fit_cords("Pin both links of the arm again, and pull those pins out last.")

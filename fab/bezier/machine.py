@@ -83,7 +83,7 @@ class _Posts:
 
     def fit(self) -> list[Move]:
         """Add their step. Gives the moves that screw the roof to them."""
-        b, moves, later = self.b, [], []
+        b, moves, later = self.b, list[Move](), list[Move]()
         posts = b.bar("post", self.bar, "frame", "Post", GROUND, self.frames)
         for post, frame in zip(posts, self.frames, strict=True):
             foot, head = (

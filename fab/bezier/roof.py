@@ -43,6 +43,10 @@ def _shaft(pulley: Pulley, groove: float, printer: Printer) -> cq.Shape:
     return headed_shafts.headed_shaft(head, columns.PULLEY_HEAD, HOUSING, printer)
 
 
+def _round_pulley(tile: str, deck: str, hub: links.Hub) -> Drive:
+    return Drive(f"The belt goes round the pulley. {pinned(tile)}")
+
+
 class Roof:
     """Its underside is at `height`. `driven` is the shaft below that turns its own."""
 
@@ -72,7 +76,9 @@ class Roof:
             )
             roof.pin_hole(pivot + plan.pin(k))
             roof.pads += [strut(pivot, other) for other in (plan.axis, *beside)]
-        roof.pads.append(strut(plan.axis, plan.driver))
+        roof.pads += [
+            strut(plan.axis, end) for end in (plan.driver, posts[0], *posts[len(layouts) :])
+        ]
 
     def build(self, arms: Sequence[PenArm]) -> tuple[list[Pen], list[Move], list[str]]:
         """Add its steps, which are all on the bench. Gives the pens, their moves, and all else."""
@@ -102,15 +108,8 @@ class Roof:
         pens, snaps = [], []
         for k, (pivot, layout, arm) in enumerate(zip(plan.pivots, self.layouts, arms, strict=True)):
             tile, plate = roof.tile_at(pivot), on(pivot, self.height)
-            drive = Drive(f"The belt goes round the pulley. {pinned(tile)}")
-            above = Hanger(
-                GROUND,
-                tile,
-                plate,
-                layout.first_key,
-                lambda *_, drive=drive: drive,
-                f"{'abcde'[k]}-",
-            )  # type: ignore[misc]
+            driver = partial(_round_pulley, tile)
+            above = Hanger(GROUND, tile, plate, layout.first_key, driver, f"{'abcde'[k]}-")
             pen, snap = add_pen_link(
                 b, add_driving_links(b, above, layout), plate @ layout.last_frame, arm, LOWERED
             )

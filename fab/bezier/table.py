@@ -8,10 +8,11 @@ from functools import partial
 
 import numpy as np
 import shapely
+from shapely import affinity
 
 from fab.assembly.builder import ABOVE, FLIPPED, GROUND, at, move, on
 from fab.assembly.model import Contact, Part
-from fab.assembly.plan import band, corners, disc, moved, must_fit
+from fab.assembly.plan import band, corners, disc, must_fit
 from fab.assembly.plates import Plate
 from fab.bezier.carousel import Carousel
 from fab.bezier.solution import LEAD_IN
@@ -60,11 +61,12 @@ class Table:
         chassis.under[EVERY_LEVEL].append(disc(plan.axis, geneva.ROD))
         chassis.pads.append(strut(plan.axis, plan.driver))
         chassis.over += [disc(plan.driver, drive.radius + 1), disc(plan.axis, drive.rim)]
-        turns = np.exp(-1j * np.linspace(0, (drive.stops - 1) * drive.step, 30))
-        arm = band([plan.axis, *corners(machine.sheet)], 10).convex_hull
-        chassis.over += [
-            moved(arm, lambda p, turn=turn: plan.axis + (p - plan.axis) * turn) for turn in turns
-        ]  # type: ignore[misc]
+        arm, axis = (
+            band([plan.axis, *corners(machine.sheet)], 10).convex_hull,
+            (plan.axis.real, plan.axis.imag),
+        )
+        turns = np.linspace(0, (drive.stops - 1) * drive.step, 30)
+        chassis.over += [affinity.rotate(arm, -turn, axis, use_radians=True) for turn in turns]
 
     def fit(self, height: float) -> None:
         """Add the table and its step. Its rod reaches up through a roof whose top is at `height`."""

@@ -75,6 +75,7 @@ def add_pen_link(
         move(*whole_arm, *stop.nuts, way=[BELOW]),
         *fixing.screws,
         move(clip, way=[BELOW]),
-        *stop.screws,
+        # A clip that rests on its stop is slid up the post while that goes in.
+        *(move(*screw.items) if lowered else screw for screw in stop.screws),
     )
     return felt, snap

@@ -48,12 +48,18 @@ class _Solids:
 
     def __init__(self, ours: m3.Manifold, theirs: m3.Manifold) -> None:
         self.ours, self.theirs = ours, theirs
+        self._ahead = _LOOK_AHEAD
 
     def gap(self, matrix: np.ndarray) -> float:
         """A lower bound on their distance."""
         theirs = self.theirs.transform(matrix[:3])
         apart = box_gap(self.ours, theirs)
-        return apart if apart >= _LOOK_AHEAD else self.ours.min_gap(theirs, _LOOK_AHEAD)
+        if apart >= _LOOK_AHEAD:
+            return apart
+        # A search is much quicker if it looks no farther than it is likely to need.
+        gap: float = self.ours.min_gap(theirs, self._ahead)
+        self._ahead = min(_LOOK_AHEAD, max(LEAST_STEP, 1.3 * gap))
+        return gap
 
     def clash(self, matrix: np.ndarray) -> bool:
         return overlap(self.ours, self.theirs.transform(matrix[:3])) > CLASH_VOLUME

@@ -25,7 +25,16 @@ app.command("solve", help="Write the numbers: solution.json, motion.csv, any pro
     kits.solving(False)
 )
 app.command("build", help="Solve, then make and check a printable kit.")(kits.solving(True))
-for command in (kits.check, rig.run, rig.compare, kits.demo, rig.ports, rig.flash, rig.jog):
+for command in (
+    kits.survey,
+    kits.check,
+    rig.run,
+    rig.compare,
+    kits.demo,
+    rig.ports,
+    rig.flash,
+    rig.jog,
+):
     app.command()(command)
 
 

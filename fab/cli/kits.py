@@ -19,6 +19,18 @@ def _mm(text: str) -> object:
     return typer.Option(metavar="MM", help=text)
 
 
+Input = Annotated[
+    Path,
+    typer.Argument(
+        metavar="INPUT", help="A TOML design, or a drawing: SVG, DXF, PNG, JPEG or CSV."
+    ),
+]
+Width = Annotated[float | None, _mm("Scale the curve to this width.")]
+Links = Annotated[int | None, typer.Option(metavar="N", help="Use up to N links.")]
+Tolerance = Annotated[float | None, _mm("Use the fewest links within this.")]
+Profile = Annotated[Path | None, typer.Option(metavar="FILE", help="A printer profile in TOML.")]
+
+
 def _describe(solution: Solution) -> None:
     show_notices(solution.notices)
     typer.echo(solution.headline())
@@ -47,16 +59,11 @@ def solving(make_kit: bool) -> Callable[..., None]:
     """`solve` and `build` take the same arguments."""
 
     def command(
-        source: Annotated[
-            Path,
-            typer.Argument(
-                metavar="INPUT", help="A TOML design, or a drawing: SVG, DXF, PNG, JPEG or CSV."
-            ),
-        ],
+        source: Input,
         out: Out,
-        width: Annotated[float | None, _mm("Scale the curve to this width.")] = None,
-        links: Annotated[int | None, typer.Option(metavar="N", help="Use up to N links.")] = None,
-        tolerance: Annotated[float | None, _mm("Use the fewest links within this.")] = None,
+        width: Width = None,
+        links: Links = None,
+        tolerance: Tolerance = None,
         outline: Annotated[
             int | None, typer.Option(metavar="N", help="Which outline; 1 is the longest.")
         ] = None,
@@ -69,9 +76,7 @@ def solving(make_kit: bool) -> Callable[..., None]:
         ] = None,
         pen_diameter: Annotated[float | None, _mm("The pen's barrel; 10 by default.")] = None,
         pen_length: Annotated[float | None, _mm("The uncapped pen; 130 by default.")] = None,
-        printer: Annotated[
-            Path | None, typer.Option(metavar="FILE", help="A printer profile in TOML.")
-        ] = None,
+        printer: Profile = None,
         plot: Annotated[
             bool, typer.Option("--plot", help="Draw curve.png, as a build always does.")
         ] = False,
@@ -97,6 +102,37 @@ def solving(make_kit: bool) -> Callable[..., None]:
                 _describe(solution)
 
     return command
+
+
+def survey(
+    source: Input,
+    out: Annotated[
+        Path | None, typer.Option("-o", "--out", metavar="DIR", help="Write survey.csv here.")
+    ] = None,
+    width: Width = None,
+    links: Links = None,
+    tolerance: Tolerance = None,
+    printer: Profile = None,
+) -> None:
+    """Show every family that can draw a curve: its error, pieces and size."""
+    with errors_as_exits(), progress_bars() as progress:
+        options = api.survey(
+            source,
+            out,
+            width=width,
+            links=links,
+            tolerance=tolerance,
+            printer=printer,
+            progress=progress,
+        )
+    row = "{:<17}{:>9}{:>9}{:>8}  {}".format
+    typer.echo(row("kind", "error mm", "printed", "bought", "size mm"))
+    for o in options:
+        size = " x ".join(map(str, o.size_mm)) if o.size_mm else "no kit"
+        error = "-" if o.error_mm is None else f"{o.error_mm:.2f}"
+        typer.echo(row(o.kind, error, o.printed_pieces or "-", o.bought_pieces or "-", size))
+    for o in options:
+        typer.echo(f"\n{o.kind}: {o.remark}")
 
 
 def check(kit: KitFolder) -> None:

@@ -150,7 +150,7 @@ class Machine:
         return moves
 
     def build_base(
-        self, pinion: str, fit_shafts: Callable[[], object] | None = None, stops: bool = True
+        self, pinion: str, fit_shafts: Callable[[], None] | None = None, stops: bool = True
     ) -> None:
         """Once all is drilled and belted: the steps for the chassis and all that is on its shafts.
 

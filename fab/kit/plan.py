@@ -1,6 +1,8 @@
-"""A flat machine's plan: its tiles, feet, shafts, belts and cords, named as the steps name them."""
+"""A machine's plan: its tiles, feet, shafts, belts and cords, named as the steps name them."""
 
 from __future__ import annotations
+
+import re
 
 import numpy as np
 import shapely
@@ -8,67 +10,67 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from shapely.plotting import plot_polygon
 
-from fab.assembly.model import COLOURS
+from fab.assembly.model import COLOURS, Belt
 from fab.kit.format import Kit
 from fab.meshes import polygons
+from parts.sizes import HOUSING
 
-_TILES = ("chassis", "roof")
-
-
-def _outline(kit: Kit, item: str) -> shapely.Geometry:
-    return shapely.MultiPolygon(polygons(kit.home[item].project().simplify(0.05)))
+_LABEL = {"facecolor": "white", "alpha": 0.7, "pad": 0.5, "edgecolor": "none"}
+_HANGING = 30.0  # above the chassis: what starts higher than this hangs from a roof
 
 
-def _draw(axes: Axes, kit: Kit, upper: bool) -> None:
-    """The chassis and what is above it, or what is below it."""
-    top = (
-        next(kit.home[name].bounding_box()[2] for name in kit.items if name.startswith(_TILES[0]))
-        + 12
-    )
-    shown = [
-        (kit.home[name].bounding_box()[5], name, part)
-        for name, item in kit.items.items()
-        for part in [kit.manifest.parts[item.part]]
-        if part.printed or item.part.startswith(("rail", "motor"))
-    ]
-    for high, name, part in sorted(
-        shown, key=lambda entry: (not entry[1].startswith(_TILES[0]), entry[0])
-    ):
-        tile, low = name.startswith(_TILES), kit.home[name].bounding_box()[2]
-        through = low < top - 12 and high > top
-        if (not name.startswith(_TILES[0]) and not through and (high > top) != upper) or (
-            name == "cursor" and not upper
-        ):
-            continue
-        shape = _outline(kit, name)
-        colour = (*COLOURS[part.role], 0.3 if tile or not upper else 0.75)
+def _tiles(kit: Kit, plate: str) -> list[str]:
+    return [name for name in kit.items if re.fullmatch(rf"{plate}(-\d+)?", name)]
+
+
+def _draw(axes: Axes, kit: Kit, tiles: list[str], items: list[str], belts: list[Belt]) -> None:
+    """Tiles and shafts are named, the tiles in italics."""
+    _, _, low, _, _, _ = kit.home[tiles[0]].bounding_box()
+    for name in (*tiles, *sorted(items, key=lambda name: kit.home[name].bounding_box()[5])):
+        part, box = kit.manifest.parts[kit.items[name].part], kit.home[name].bounding_box()
+        shape = shapely.MultiPolygon(polygons(kit.home[name].project().simplify(0.05)))
+        colour = (*COLOURS[part.role], 0.3 if name in tiles else 0.6)
         plot_polygon(shape, axes, False, facecolor=colour, edgecolor="0.25", linewidth=0.4)
-        if (tile and not upper) or name.startswith(_TILES[1]):
-            at = shape.point_on_surface()
-            axes.text(
-                at.x, at.y, name, ha="center", fontsize=9, color="0.3", style="italic", zorder=6
-            )
-        elif through and part.role == "layshaft":
-            box = {"facecolor": "white", "alpha": 0.7, "pad": 0.5, "edgecolor": "none"}
-            axes.text(*kit.poses[name][0, :2, 3], name, ha="center", fontsize=8, bbox=box, zorder=6)
-    for belt in (belt for belt in kit.manifest.belts if (belt.height > top) == upper):
+        if name in tiles:
+            x, y = shape.point_on_surface().coords[0]
+            axes.text(x, y, name, ha="center", fontsize=9, color="0.2", style="italic", zorder=6)
+        elif part.role == "layshaft" and box[2] < low and box[5] > low + HOUSING:
+            x, y = kit.poses[name][0, :2, 3]
+            axes.text(x, y, name, ha="center", fontsize=8, bbox=_LABEL, zorder=6)
+    for belt in belts:
         route = kit.route(belt)
         ends = np.array([route.starts[0], route.starts[0] + route.spans[0]])
         axes.plot(ends.real, ends.imag, color="black" if belt.kind == "gt2" else "tab:red", lw=1)
     if (path := kit.pen_path()) is not None:
-        axes.plot(*path[:, :2].T, color="tab:blue", lw=0.7)
+        axes.plot(path[:, 0], path[:, 1], color="tab:blue", lw=0.7)
     axes.set(aspect="equal", xlabel="x (mm). The front is this side", ylabel="y (mm)")
-    axes.set_title(
-        "On the chassis" if upper else "Under it, still seen from above. Grey discs are feet"
-    )
 
 
 def write_plan(kit: Kit) -> None:
     """Nothing is written for a machine with no chassis."""
-    if any(name.startswith(_TILES[0]) for name in kit.items):
-        figure = Figure(figsize=(20, 10.5), layout="constrained")
-        for axes, upper in zip(
-            figure.subplots(1, 2, sharex=True, sharey=True), (True, False), strict=True
-        ):
-            _draw(axes, kit, upper)
-        figure.savefig(kit.folder / "plan.png", dpi=100)
+    chassis, roof = _tiles(kit, "chassis"), _tiles(kit, "roof")
+    if not chassis:
+        return
+    heights = {
+        name: kit.home[name].bounding_box()[2::3]
+        for name, item in kit.items.items()
+        if name not in (*chassis, *roof)
+        and (kit.manifest.parts[item.part].printed or item.part.startswith(("rail", "motor")))
+    }
+    ceiling = _HANGING if roof else np.inf
+    views = {
+        "On the chassis": (chassis, 0, ceiling),
+        "Under it, still seen from above. Grey discs are feet": (chassis, -np.inf, -HOUSING),
+        **(
+            {"The roof, from above": (roof, kit.home[roof[0]].bounding_box()[2] - 8, np.inf)}
+            if roof
+            else {}
+        ),
+    }
+    figure = Figure(figsize=(10 * len(views), 10), layout="constrained")
+    panels = figure.subplots(1, len(views), sharex=True, sharey=True)
+    for axes, (title, (tiles, low, high)) in zip(panels, views.items(), strict=True):
+        items = [name for name, (bottom, top) in heights.items() if top > low and bottom < high]
+        _draw(axes, kit, tiles, items, [b for b in kit.manifest.belts if low < b.height < high])
+        axes.set_title(title)
+    figure.savefig(kit.folder / "plan.png", dpi=100)
