@@ -30,9 +30,9 @@ LOOPS = (
 MIN_TEETH, MAX_TEETH = 16, 200
 LEAST_TEETH_IN_MESH = 6
 IDLER = 8.0
-"""The radius of the plain idler that runs on a belt's back."""
+"""The radius of the plain idler that keeps a belt taut."""
 CORD = 0.6
-_LEAST_SLACK, _CLEAR = 1.5, 2.5
+_LEAST_SLACK, _CLEAR, _FARTHEST_OUT = 1.5, 2.5, 70.0
 
 
 @dataclass(frozen=True)
@@ -140,10 +140,15 @@ class Loop:
         return complex(self.route.centres[-1])
 
     @property
+    def inside(self) -> bool:
+        """Whether the idler is within the loop, and runs on its teeth."""
+        return bool(self.route.radii[-1] > 0)
+
+    @property
     def push(self) -> complex:
         """The direction in which the idler tightens the belt."""
         way = self.route.centres[0] - self.route.centres[-2]
-        return complex(1j * way / abs(way))
+        return complex((-1j if self.inside else 1j) * way / abs(way))
 
 
 def _sound(loop: Loop) -> bool:
@@ -162,29 +167,35 @@ def _sound(loop: Loop) -> bool:
     )
 
 
-def loops(centres: tuple[complex, ...], pulleys: tuple[Pulley, ...]) -> Iterator[Loop]:
+def loops(
+    centres: tuple[complex, ...],
+    pulleys: tuple[Pulley, ...],
+    along: float = 0.5,
+    inside: bool = False,
+) -> Iterator[Loop]:
     """The stock belts that go round pulleys, given anticlockwise, the shortest first.
 
-    An idler pushes on the middle of the span from the last pulley to the first, until the belt is
-    taut. Every pulley has enough teeth in mesh, and the idler is clear of them and of other spans.
+    An idler pushes on the span from the last pulley to the first, that share `along` it, until the
+    belt is taut. Every pulley has enough teeth in mesh, and the idler is clear of them and of other
+    spans.
     """
     radii = [pulley.pitch_radius for pulley in pulleys]
     plain = Route(np.array(centres), np.array(radii))
     apart = np.abs(np.roll(plain.centres, -1) - plain.centres) - radii - np.roll(radii, -1)
     if apart.min() < 2 * FLANGE + _CLEAR or abs(plain.wraps.sum() - math.tau) > 1e-6:
         return
-    span, radius = plain.spans[-1], IDLER + BACK
-    middle, inward = plain.starts[-1] + span / 2, 1j * span / abs(span)
+    span, radius = plain.spans[-1], IDLER + TEETH if inside else -IDLER - BACK
+    middle, push = plain.starts[-1] + along * span, (-1j if inside else 1j) * span / abs(span)
 
     def pushed(depth: float) -> Route:
         return Route(
-            np.append(centres, middle + (depth - radius) * inward), np.append(radii, -radius)
+            np.append(centres, middle + (depth - abs(radius)) * push), np.append(radii, radius)
         )
 
-    deepest = min(0.45 * abs(span), np.max(((plain.centres - middle) / inward).real + radii))
+    across = np.max(((plain.centres - middle) / push).real + radii)
+    deepest = min(0.9 * min(along, 1 - along) * abs(span), _FARTHEST_OUT if inside else across)
     shortest, longest = plain.length + _LEAST_SLACK, pushed(deepest).length
-    for length in LOOPS:
-        if shortest <= length < longest:
-            depth = brentq(lambda d, goal: pushed(d).length - goal, 1e-3, deepest, (length,))
-            if _sound(loop := Loop(length, pulleys, pushed(depth), length - float(plain.length))):
-                yield loop
+    for length in (length for length in LOOPS if shortest <= length < longest):
+        depth = brentq(lambda d, goal: pushed(d).length - goal, 1e-3, deepest, (length,))
+        if _sound(loop := Loop(length, pulleys, pushed(depth), length - float(plain.length))):
+            yield loop

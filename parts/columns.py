@@ -14,7 +14,7 @@ from parts.shapes import cylinder, finished, prism, stacked
 from parts.sizes import CARRIER, HOUSING
 
 POST_WIDTH, POST_DEPTH, POST_REACH = 20.0, 26.0, 52.0
-SOCKET, SOCKET_HEAD = 6.0, 15.0
+SOCKET, SOCKET_HEAD, SLEEVE = 6.0, 15.0, 40.0
 PULLEY_HEAD = SOCKET_HEAD + pulleys.CHANNEL
 _SCREWS = (34.0, 45.0)
 
@@ -49,6 +49,12 @@ def _section(grown: float) -> shapely.Polygon:
 def coupling_bar(length: float) -> cq.Shape:
     """Prints on its wide side, which is the one on -x when it stands along z."""
     return prism(_section(0), 0, length).rotate((0, 0, 0), (0, 1, 0), -90).translate((length, 0, 6))
+
+
+def sleeve(printer: Printer) -> cq.Shape:
+    return finished(
+        [cylinder(25, 0, SLEEVE)], [prism(_section(printer.press_fit_mm), -1, SLEEVE + 1)]
+    )
 
 
 def _socket(printer: Printer) -> cq.Shape:

@@ -18,7 +18,7 @@ from parts.bolts import DOWN, Bolt
 from parts.printer import Printer
 from parts.shafts import shaft_bore
 from parts.shapes import bolt_holes, cylinder, finished, hull, placed, polar, prism, turned
-from parts.sizes import CARRIER, GAP
+from parts.sizes import CARRIER, GAP, HOUSING
 
 CENTRES, ROD = 85.0, 8.0
 LIFT, PRESS = 4.0, 1.0
@@ -27,7 +27,7 @@ DISC_TOP = GAP + 6.0
 WHEEL = DISC_TOP + LIFT + 1.5
 """The height of the wheel's underside when it is down."""
 TOP = WHEEL + CARRIER + LIFT
-ARM_BOLTS = tuple(Bolt((x, 0, 2 * CARRIER), DOWN, 2 * CARRIER, length=16) for x in (16.0, 42.0))
+ARM_BOLTS = tuple(Bolt((x, 0, CARRIER + HOUSING), DOWN, CARRIER + HOUSING) for x in (16.0, 42.0))
 """On the wheel's underside, with x along its arm."""
 _PIN, _HORN, _NUB, _SLOPE, _CLEAR, _SKIM = 4.0, 5.0, 1.5, 0.5, 0.3, 0.02
 

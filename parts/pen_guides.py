@@ -2,22 +2,15 @@
 
 from __future__ import annotations
 
-import math
-
 import cadquery as cq
 
 from parts.printer import Printer
 from parts.shapes import ORIGIN, Point, box, cylinder, finished
+from parts.sizes import GUIDE_LEDGE, pen_guide
 
 ABOVE_PAPER = 22.0
 """Where a guide ends, just above the pen's taper."""
 FLANGE, COLLAR = 3.0, 6.0
-LEDGE = 3.0
-
-
-def outside(pen_diameter: float) -> float:
-    """Across a guide, round or square."""
-    return math.ceil(pen_diameter) + 6.0
 
 
 def bore(pen_diameter: float, length: float, printer: Printer, at: Point = ORIGIN) -> cq.Shape:
@@ -31,20 +24,20 @@ def _square(side: float, z0: float, z1: float) -> cq.Shape:
 
 def cursor(pen_diameter: float, length: float, printer: Printer) -> cq.Shape:
     """A square guide for two crossed slots, `length` over its flange."""
-    side = outside(pen_diameter)
-    solids = [_square(side + 2 * LEDGE, 0, FLANGE), _square(side, FLANGE, length)]
+    side = pen_guide(pen_diameter)
+    solids = [_square(side + 2 * GUIDE_LEDGE, 0, FLANGE), _square(side, FLANGE, length)]
     return finished(solids, [bore(pen_diameter, length, printer)])
 
 
 def cursor_collar(pen_diameter: float, printer: Printer) -> cq.Shape:
     """Presses on the cursor under the upper bar."""
-    side = outside(pen_diameter)
+    side = pen_guide(pen_diameter)
     hole = _square(side + 2 * printer.press_fit_mm, -1, COLLAR + 1)
-    return finished([_square(side + 2 * LEDGE, 0, COLLAR)], [hole])
+    return finished([_square(side + 2 * GUIDE_LEDGE, 0, COLLAR)], [hole])
 
 
 def guide_collar(pen_diameter: float, height: float, printer: Printer) -> cq.Shape:
     """Presses on a round guide, to hold a link that turns on it."""
-    side = outside(pen_diameter)
+    side = pen_guide(pen_diameter)
     hole = cylinder(side + 2 * printer.press_fit_mm, -1, height + 1)
-    return finished([cylinder(side + 2 * LEDGE, 0, height)], [hole])
+    return finished([cylinder(side + 2 * GUIDE_LEDGE, 0, height)], [hole])

@@ -1,5 +1,7 @@
 """Dimensions of bought parts, and of the spindle joint that is built round them. Millimetres."""
 
+import math
+
 # 6801 (61801) ball bearing. A shoulder this wide bears on the inner ring alone, and a lip with
 # this bore on the outer ring alone.
 BEARING_BORE = 12.0
@@ -52,6 +54,7 @@ LINK_END, LINK_WAIST, LINK_GAP = 14.0, 8.0, 8.0
 # The pen floats this far above and below the paper, under an arm this deep.
 PEN_FLOAT = 4.0
 PEN_ARM_DEPTH = 16.0
+GUIDE_LEDGE = 3.0  # of a flange or collar on the tube that guides a pen
 
 # A long shaft, whose flat keys a stack of plates. Its head hangs under the housing.
 SHAFT_FLAT = 4.6  # from the shaft's axis
@@ -91,6 +94,11 @@ M8_HEAD = 5.3
 M8_NUT = 6.8
 M8_WASHER = (8.4, 16.0, 1.6)  # bore, outside, thickness
 THRUST = 12.0  # the block in which it turns, along it
+
+
+def pen_guide(pen_diameter: float) -> float:
+    """Across the tube that guides a pen, round or square."""
+    return math.ceil(pen_diameter) + 6.0
 
 
 def pen_drop(pen_length: float) -> float:

@@ -27,7 +27,7 @@ from fab.flat.shafts import Head
 from parts import belt_links, links, marks, pen_guides
 from parts.involute import centre_distance
 from parts.shapes import cylinder
-from parts.sizes import BELT_STAGE, GAP, PLATE, UPPER_DECK
+from parts.sizes import BELT_STAGE, GAP, PLATE, UPPER_DECK, pen_guide
 
 GEAR_TEETH = 30
 _PIN = 16.0
@@ -97,7 +97,7 @@ class Arm:
         )
         length, side = (
             BELT_STAGE + UPPER_DECK - machine.floor - pen_guides.ABOVE_PAPER,
-            pen_guides.outside(diameter),
+            pen_guide(diameter),
         )
 
         def make() -> cq.Shape:

@@ -17,7 +17,7 @@ from fab.algebraic.branch import pen_at
 from fab.algebraic.expansion import Term
 from fab.algebraic.solution import AlgebraicSolution
 from fab.assembly.model import Assembly
-from fab.assembly.plan import LayoutError, corners, hull
+from fab.assembly.plan import corners, hull
 from fab.flat.bank import Bank, Crank
 from fab.flat.belting import End
 from fab.flat.differential import Differential
@@ -25,11 +25,10 @@ from fab.flat.machine import Machine, at_some_scale
 from fab.flat.shafts import PINNED_KNOB, Shaft
 from fab.flat.slides import Axis
 from fab.flat.station import Station
-from parts import pen_guides
 from parts.involute import centre_distance, meshing_angle
+from parts.sizes import pen_guide
 
 LONGEST_THROW = 28.0
-_PITCH = 43
 
 
 @dataclass(frozen=True)
@@ -44,10 +43,11 @@ class _Source:
 def _feed(machine: Machine, sources: list[_Source], end: End, angle: complex, rate: int) -> None:
     """Belt it from the nearest shaft that will do."""
     fitting = (source for source in sources if source.angle == angle and source.rate * rate > 0)
-    for source in sorted(fitting, key=lambda source: abs(source.shaft.place - end.shaft.place)):
-        if machine.try_belt(source.shaft, end, Fraction(rate, source.rate)):
-            return
-    raise LayoutError(f"no stock belt has a clear way to {end.shaft.name}")
+    nearest = sorted(fitting, key=lambda source: abs(source.shaft.place - end.shaft.place))
+    if not any(
+        machine.try_belt(source.shaft, end, Fraction(rate, source.rate)) for source in nearest
+    ):
+        machine.belt(nearest[0].shaft, end, Fraction(rate, nearest[0].rate))
 
 
 def _reversed(machine: Machine, arm: Arm, way: complex) -> Shaft:
@@ -74,10 +74,10 @@ def _senses(terms: list[Term]) -> list[int]:
     return [first if not term.phi else -1 if term.phi < 0 else 1 for term in terms]
 
 
-def _machine(solution: AlgebraicSolution, scale: float, distance: float) -> Assembly:
+def _machine(solution: AlgebraicSolution, scale: float, spread: int) -> Assembly:
     stroke, lengths = solution.stroke_at(scale), (solution.arm[0] * scale, solution.arm[1] * scale)
     path, design = pen_at(lengths, stroke.angles), solution.design
-    machine = Machine(design, path, pen_guides.outside(design.pen.diameter_mm) / 2)
+    machine = Machine(design, path, pen_guide(design.pen.diameter_mm) / 2)
     bearings = np.unwrap(np.angle(path))
     back = -cmath.rect(1, (bearings.min() + bearings.max()) / 2)
     u = complex(1j ** round(cmath.phase(back) / (math.pi / 2)))
@@ -98,8 +98,11 @@ def _machine(solution: AlgebraicSolution, scale: float, distance: float) -> Asse
         for k, term, angle in zip(order, terms, turned[0], strict=True)
     ]
     clear = (corners(hull(*machine.chassis.over, *machine.chassis.pads)) / u).real.max()
-    axis = Axis("sum", u, 1j * u, -_PITCH * (len(terms) + 0.5), clear + _PITCH / 2 + 8, 0)
-    bank = Bank(machine, axis, cranks, pitch=_PITCH)
+    pitch = Bank.pitch_for(LONGEST_THROW, spread)
+    axis = Axis(
+        "sum", u, 1j * u, -pitch * (len(terms) + 0.5), clear + pitch / 2 + 8 + 20 * spread, 0
+    )
+    bank = Bank(machine, axis, cranks, spread)
     differentials = {
         shaft: Differential(machine, shaft)
         for shaft, term in zip(bank.shafts, terms, strict=True)
@@ -118,7 +121,7 @@ def _machine(solution: AlgebraicSolution, scale: float, distance: float) -> Asse
         _feed(machine, sources, End(crank.shaft), crank.angle, crank.rate)
         sources.append(crank)
     driven, sense = (arm.theta, -1) if stroke.driven == 1 else (arm.phi, 1)
-    station = Station(machine, driven, distance, Fraction(1, 2))
+    station = Station(machine, driven, spread, Fraction(1, 2))
 
     def prepare() -> None:
         for differential in differentials.values():

@@ -83,7 +83,7 @@ class AlgebraicSolution:
         adders = sum(term.adds for term in terms)
         return (
             f"A chain of {len(terms)} link{'s' * (len(terms) > 1)}, with {adders} differential{'s' * (adders != 1)}, "
-            f"holds the pen to the curve over {np.ptp(path.real):.4g} x {np.ptp(path.imag):.4g} mm."
+            f"holds the pen to the curve over {np.ptp(path.real).round(6):.4g} x {np.ptp(path.imag).round(6):.4g} mm."
         )
 
     def figures(self) -> dict[str, Any]:

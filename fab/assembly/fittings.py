@@ -40,7 +40,7 @@ def small_bearing(name: str) -> Part:
 
 
 def idler_part(b: Builder) -> Part:
-    return Part("idler", partial(pulleys.idler, b.printer), "handle", "Idler for a belt's back")
+    return Part("idler", partial(pulleys.idler, b.printer), "handle", "Idler for a belt")
 
 
 def pen_part(diameter: float, length: float) -> Part:

@@ -24,6 +24,10 @@ class LayoutError(Exception):
     """Why no kit can be laid out at this size."""
 
 
+class CrowdedError(LayoutError):
+    """The same, where spreading things out may help."""
+
+
 def xy(points: Iterable[complex]) -> np.ndarray:
     return np.reshape([(point.real, point.imag) for point in points], (-1, 2))
 

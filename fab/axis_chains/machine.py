@@ -21,7 +21,7 @@ from fab.axes.series import Sums, Term
 from fab.chain import planner
 from fab.chain.carriages import Hanger, add_driving_links, geared, hang_last, pinned
 from fab.chain.design import ChainDesign
-from fab.chain.fourier import Link
+from fab.chain.fourier import Link, Series
 from fab.chain.gearing import CRANK_TEETH, DRIVE_TEETH
 from fab.chain.layout import PIN, geared_hub, lay_out
 from fab.errors import DesignError
@@ -64,8 +64,8 @@ class _Chain:
         self.layout = lay_out(train, geared_hub(train.links[0], printer, math.pi), printer)
         self.last = pin_links.PinLink(self.layout.last_hub, train.links[-1].length)
         sweep = self.layout.sweep(self.last.outline)
-        self.out = _RISER + slides.WALL + 2 + sweep
-        self.reach = sum(link.length for link in train.links)
+        self.reach = float(np.abs(Series(0, train.links).path().imag).max())
+        self.out = _RISER + slides.WALL + max(sweep + 2, self.reach + 8)
         place = axis.at(middle, self.out)
         self.plate = on(place, 0, facing) @ FLIPPED
         chassis.cut(partial(links.axle_seat, (0, 0), self.layout.first_key, printer), self.plate, 8)
@@ -144,7 +144,7 @@ class _Chain:
         )
 
 
-def _machine(design: ChainDesign, sums: Sums, distance: float) -> Assembly:
+def _machine(design: ChainDesign, sums: Sums, spread: int) -> Assembly:
     machine = Machine(design, sums.path(), CrossedSlides.reach(design.pen.diameter_mm))
     crossed = CrossedSlides(machine)
     # The y slide runs along -y.
@@ -153,7 +153,7 @@ def _machine(design: ChainDesign, sums: Sums, distance: float) -> Assembly:
         for axis, terms, turn in zip(crossed.axes, sums.axes, (0, math.pi), strict=True)
     )
     machine.belt(x.pinion, y.pinion, y.pinion_speed / x.pinion_speed)
-    station = Station(machine, x.pinion, distance, Fraction(2))
+    station = Station(machine, x.pinion, spread, Fraction(2))
     machine.build_base(station.pinion)
     x.build()
     y.build()
@@ -171,4 +171,4 @@ def _machine(design: ChainDesign, sums: Sums, distance: float) -> Assembly:
 
 def assemble(design: ChainDesign, sums: Sums) -> Assembly:
     sums.must_fit_kit(MAX_LINKS, "links in each chain")
-    return at_some_scale(lambda scale, far: _machine(design, sums.scaled(scale), far), design)
+    return at_some_scale(lambda scale, spread: _machine(design, sums.scaled(scale), spread), design)

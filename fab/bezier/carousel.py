@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from fab.assembly.plan import LayoutError
-from parts.belts import MAX_TEETH, Loop, Pulley, loops
+from parts.belts import Loop, Pulley, loops
 from parts.columns import POST_REACH, POST_WIDTH
 from parts.geneva import CENTRES, ROD, Geneva
 from parts.links import pin_radius
@@ -78,13 +78,18 @@ def driver_place(geneva: Geneva, axis: complex) -> complex:
     )
 
 
+def driver_teeth(speeds: Sequence[int]) -> range:
+    """Those to try, for first links of these speeds."""
+    step, least = math.lcm(*speeds), max(_LEAST_DRIVER, _LEAST_HUB * max(speeds))
+    return range(step * math.ceil(least / step), least + 30, step)
+
+
 def _belts(
     places: dict[int | None, complex], speeds: Sequence[int]
 ) -> Iterator[tuple[Loop, tuple[int | None, ...]]]:
     middle = np.mean(list(places.values()))
     ring = sorted(places, key=lambda which: cmath.phase(places[which] - middle))
-    step, least = math.lcm(*speeds), max(_LEAST_DRIVER, _LEAST_HUB * max(speeds))
-    for teeth in range(step * math.ceil(least / step), min(least + 30, MAX_TEETH), step):
+    for teeth in driver_teeth(speeds):
         for turned in range(len(ring)):
             order = (*ring[turned:], *ring[:turned])
             sizes = tuple(

@@ -8,11 +8,10 @@ from fractions import Fraction
 from functools import partial
 
 import numpy as np
-import shapely
 
 from fab.assembly.builder import ABOVE, GROUND, UPRIGHT, at, move, on, spot
 from fab.assembly.model import Assembly, Move, Part, Writing
-from fab.assembly.plan import LayoutError, band, corners, disc, must_fit
+from fab.assembly.plan import LayoutError, band, corners, disc
 from fab.bezier import carousel
 from fab.bezier.roof import LOWERED, Roof
 from fab.bezier.solution import LEAD_IN, BezierSolution, Segment
@@ -27,7 +26,9 @@ from fab.flat.outline import strut
 from fab.flat.station import Station
 from parts import columns, geneva
 from parts.belts import Pulley
+from parts.links import pin_radius
 from parts.pen import PenArm
+from parts.printer import BED_MARGIN
 from parts.sizes import UPPER_DECK, pen_drop
 
 _END_PLAY, _SWEEP_SPARE = 0.4, 6.0
@@ -108,24 +109,47 @@ class _Posts:
         return later
 
 
-def _machine(solution: BezierSolution, scale: float, distance: float) -> Assembly:
+def _coupling(table: Table, roof: Roof) -> tuple[list[str], str]:
+    """The bar between the two sockets, in as many lengths as the bed needs; and how to start."""
+    b, shaft, depth = table.b, table.shaft, columns.SOCKET - 1 - _END_PLAY / 2
+    low = shaft.frame[2, 3] - depth
+    whole = roof.socket + depth - low
+    count = math.ceil(whole / (max(b.printer.bed_mm[:2]) - BED_MARGIN))
+    bar = Part(
+        "coupling-bar", partial(columns.coupling_bar, whole / count), "layshaft", "Coupling bar"
+    )
+    sleeve = Part(
+        "coupling-sleeve",
+        partial(columns.sleeve, b.printer),
+        "layshaft",
+        "Sleeve, to join two bars",
+    )
+    items = []
+    for k in range(1, count + 1):
+        end = on(shaft.place, low + k * whole / count, shaft.angle)
+        items.append(b.place(bar, shaft.body, end @ _STANDING, f"{bar.name}-{k}"))
+        if k < count:
+            items.append(
+                b.place(sleeve, shaft.body, end @ at(z=-columns.SLEEVE / 2), f"{sleeve.name}-{k}")
+            )
+    joined = "Glue the lengths of `coupling-bar` end to end in a `coupling-sleeve`, and stand them"
+    return items, joined if count > 1 else "Stand `coupling-bar`"
+
+
+def _machine(solution: BezierSolution, scale: float, spread: int) -> Assembly:
     design, segments = solution.design, solution.segments
     machine = Machine(design, solution.drawn * scale, 0)
     b, step = machine.b, math.tau / max(4, len(segments) + 1)
     trains = [_train(solution, segment, scale, -k * step) for k, segment in enumerate(segments)]
     # The first hubs are not yet known, so the sweeps are found with the largest, and some to spare.
+    speeds = [train.links[0].speed for train in trains]
+    largest = [Pulley(carousel.driver_teeth(speeds)[-1] // speed) for speed in speeds]
     rough = [
-        _chain(
-            machine,
-            train,
-            Pulley(70 * max(t.links[0].speed for t in trains) // train.links[0].speed),
-            0,
-            1,
-        )
-        for train in trains
+        _chain(machine, train, hub, 0, pin_radius(hub))
+        for train, hub in zip(trains, largest, strict=True)
     ]
     sweeps = [layout.sweep(arm.outline) + _SWEEP_SPARE for layout, arm in rough]
-    pivots, speeds = [s.chain.ground * scale for s in segments], [t.links[0].speed for t in trains]
+    pivots = [segment.chain.ground * scale for segment in segments]
     plan = carousel.lay_out(corners(machine.sheet), pivots, sweeps, speeds)
     chains = [_chain(machine, train, *plan.wheel(k), plan.pin(k)) for k, train in enumerate(trains)]
     layouts, deepest = [layout for layout, _ in chains], max(layout.depth for layout, _ in chains)
@@ -138,26 +162,20 @@ def _machine(solution: BezierSolution, scale: float, distance: float) -> Assembl
     table = Table(machine, plan)
     roof = Roof(b, plan, height, table.shaft, layouts)
     posts = _Posts(machine, roof)
-    station = Station(machine, table.shaft, distance, Fraction(1, 2))
+    station = Station(machine, table.shaft, spread, Fraction(1, 2))
     machine.build_base(station.pinion, stops=False)
     station.fit()
     table.fit(roof.chassis.top)
     screws = posts.fit()
-    low = table.shaft.frame[2, 3] - columns.SOCKET + 1 + _END_PLAY / 2
-    length = roof.socket + columns.SOCKET - 1 - _END_PLAY / 2 - low
-    must_fit(shapely.box(0, 0, length, 16), b.printer, "coupling bar")
-    part = Part("coupling-bar", partial(columns.coupling_bar, length), "layshaft", "Coupling bar")
-    bar = b.place(
-        part, table.shaft.body, on(plan.driver, low + length, table.shaft.angle) @ _STANDING
-    )
+    coupling, how = _coupling(table, roof)
     pens, snaps, whole = roof.build(arms)
     b.step(
         "Lower the roof",
         [
-            "Stand `coupling-bar` in the socket of `input`. Turn the crank until the bar's narrow side faces as it does in `roof-shaft`.",
+            f"{how} in the socket of `input`. Turn the crank until the bar's narrow side faces as it does in `roof-shaft`.",
             "With a second pair of hands, turn the roof over and lower it onto the rod, the bar and the posts. Screw it down, and pull out all the pins.",
         ],
-        move(bar, way=[ABOVE]),
+        move(*coupling, way=[ABOVE]),
         move(*whole, way=[ABOVE]),
         *screws,
     )

@@ -16,17 +16,19 @@ from fab.assembly.plan import band, corners, disc, must_fit
 from fab.assembly.plates import Plate
 from fab.bezier.carousel import Carousel
 from fab.bezier.solution import LEAD_IN
-from fab.flat.chassis import EVERY_LEVEL, Chassis
+from fab.flat.chassis import EVERY_LEVEL, Chassis, splice_part
 from fab.flat.machine import Machine
 from fab.flat.outline import strut
 from fab.flat.shafts import Head
 from parts import bought, columns, geneva
+from parts.chassis import SPLICE_BOLTS
 from parts.shapes import bolt_holes, cylinder, prism
 from parts.sizes import CARRIER, GAP, HOUSING
 
+_ARM, _SEAM = 14.0, 110.0
 MID_DWELL = math.radians(LEAD_IN + 45)
 """The input when the first segment is half drawn."""
-PAPER = geneva.WHEEL + 2 * CARRIER + 0.1
+PAPER = geneva.WHEEL + CARRIER + HOUSING + 0.1
 """The height of the sheet when the table is down."""
 
 
@@ -68,6 +70,44 @@ class Table:
         turns = np.linspace(0, (drive.stops - 1) * drive.step, 30)
         chassis.over += [affinity.rotate(arm, -turn, axis, use_radians=True) for turn in turns]
 
+    def _arm(self, body: str, wheel: np.ndarray) -> tuple[list[str], str]:
+        """Its items, the one with the sheet first, and what to call it. If long, it is spliced."""
+        b, axis, sheet = self.b, self.plan.axis, self.machine.sheet
+        whole = sheet.union(
+            shapely.box(axis.real - _ARM, sheet.centroid.y, axis.real + _ARM, axis.imag - 9)
+        )
+        x0, y0, x1, y1 = whole.bounds
+        seam = max(min(axis.imag - _SEAM, (y0 + y1) / 2), sheet.bounds[3] + 20)
+        parts = [("table", "Table for the sheet", whole)]
+        if not b.printer.takes(x1 - x0, y1 - y0):
+            outer, inner = (
+                whole.intersection(shapely.box(x0, low, x1, high))
+                for low, high in ((y0, seam), (seam, y1))
+            )
+            parts = [
+                ("table", "Table for the sheet", outer),
+                ("table-arm", "The table's arm", inner),
+            ]
+        top, plates = at(z=geneva.WHEEL + CARRIER), []
+        for name, text, outline in parts:
+            must_fit(outline, b.printer, name.replace("-", "'s "))
+            plates.append(Plate(b, name, text, "paper", body, top, prism(outline, 0, HOUSING)))
+        plates[-1].cut(bolt_holes(geneva.ARM_BOLTS, b.printer), wheel)
+        if len(plates) == 1:
+            return ["table"], "`table`"
+        seat = at(axis.real, seam, geneva.WHEEL)
+        for plate in plates:
+            plate.cut(bolt_holes(SPLICE_BOLTS, b.printer), seat)
+        items = [
+            b.place(splice_part(b), body, seat, "splice-table"),
+            *b.bolts("splice-table", SPLICE_BOLTS, body, seat).items,
+        ]
+        return [
+            "table",
+            "table-arm",
+            *items,
+        ], "`table` to `table-arm` with a `splice` underneath, and that"
+
     def fit(self, height: float) -> None:
         """Add the table and its step. Its rod reaches up through a roof whose top is at `height`."""
         b, plan, printer = self.b, self.plan, self.b.printer
@@ -83,22 +123,7 @@ class Table:
             "geneva-wheel", partial(plan.geneva.wheel, arcs, printer), "layshaft", "Geneva wheel"
         )
         wheel = b.place(part, body, frame @ at(z=CARRIER) @ FLIPPED)
-        middle = complex(*self.machine.sheet.centroid.coords[0])
-        outline = self.machine.sheet.union(
-            shapely.box(middle.real - 12, middle.imag, middle.real + 12, plan.axis.imag - 9)
-        )
-        must_fit(outline, printer, "table's arm")
-        top = at(z=geneva.WHEEL + CARRIER)
-        arm = Plate(
-            b,
-            "table",
-            "Table for the sheet, on its arm",
-            "paper",
-            body,
-            top,
-            prism(outline, 0, CARRIER),
-        )
-        arm.cut(bolt_holes(geneva.ARM_BOLTS, printer), frame)
+        pieces, arm = self._arm(body, frame)
         joint = b.bolts("table", geneva.ARM_BOLTS, body, frame)
         length = 10 * math.ceil((height + HOUSING) / 10)
         text = f"Smooth steel rod, {geneva.ROD:g} mm across and {length} mm long"
@@ -114,14 +139,14 @@ class Table:
         b.step(
             "Table",
             [
-                "Screw `table` to the flat side of `geneva-wheel`. Press the `rod` through until it "
+                f"Screw {arm} to the flat side of `geneva-wheel`. Press the `rod` through until it "
                 f"stands {HOUSING:g} mm out of the wheel's boss, and glue it if it is not tight.",
                 "Turn `geneva-driver` as in `plan.png`. Grease its cam and the rod, and drop the rod "
                 "into the chassis, with the table towards the front.",
             ],
-            move(wheel, arm.name, rod, *joint.items, way=[ABOVE]),
+            move(wheel, rod, *pieces, *joint.items, way=[ABOVE]),
         )
-        self.sheet, self.rod = arm.name, rod
+        self.sheet = pieces[0]
 
     def motion(self, t: np.ndarray) -> dict[str, np.ndarray]:
         drive = self.plan.geneva

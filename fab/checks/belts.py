@@ -32,7 +32,8 @@ def _seated(kit: Kit, belt: Belt) -> Iterator[tuple[str, str]]:
     for wheel in belt.wheels:
         inset = belts.CORD / 2
         if belt.kind == "gt2":
-            inset = belts.PITCH_LINE if wheel.grips else belts.BACK
+            toothed = wheel.radius * belt.wheels[0].radius > 0
+            inset = belts.PITCH_LINE if wheel.grips else belts.TEETH if toothed else belts.BACK
         rings = kit.home[wheel.item].slice(belt.height).to_polygons()
         radii = [np.hypot(*(ring - wheel.centre).T).max() for ring in rings]
         if not any(abs(radius + inset - abs(wheel.radius)) < _SEATED for radius in radii):

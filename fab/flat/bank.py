@@ -11,7 +11,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -65,12 +64,12 @@ class Bank:
         machine: Machine,
         axis: Axis,
         cranks: Sequence[Crank],
+        spread: int,
         saddle: Plate | None = None,
-        pitch: float = 0,
     ) -> None:
         self.machine, self.b, self.axis, self.cranks = machine, machine.b, axis, cranks
         most = max(crank.throw for crank in cranks)
-        self.pitch = math.ceil(max(_LEAST_PITCH, pitch, most + 15))
+        self.pitch = self.pitch_for(most, spread)
         """Between one strand of a cord and the next."""
         self._first = axis.low + most + SADDLE - 2
         self.shafts: list[Shaft] = []
@@ -88,15 +87,17 @@ class Bank:
         box = [axis.at(end, out) for end in ends for out in (0, self._strand(2 * len(cranks) + 1))]
         machine.chassis.over.append(band(box, self.pitch / 2 + 2).convex_hull)
         # The cords pull the two rows of fixed wheels together.
-        outer = self._strand(2 * len(cranks) - 0.5)
-        inner = 0 if saddle else self._strand(1.5)
-        frame = [
-            axis.at(end, out)
-            for end, out in zip(
-                (*ends, *ends[::-1], ends[0]), (inner, inner, outer, outer, inner), strict=True
-            )
+        lines = [0.0] * bool(saddle) + [self._strand(2 * k + 1.5) for k in range(len(cranks))]
+        machine.chassis.pads += [
+            strut(axis.at(ends[0], out), axis.at(ends[1], out)) for out in lines
         ]
-        machine.chassis.pads += starmap(strut, pairwise(frame))
+        machine.chassis.pads += [
+            strut(axis.at(end, lines[0]), axis.at(end, lines[-1])) for end in ends
+        ]
+
+    @staticmethod
+    def pitch_for(throw: float, spread: int) -> int:
+        return math.ceil(max(_LEAST_PITCH, throw + 15)) + 7 * spread
 
     def _strand(self, k: float) -> float:
         return pulleys.DRUM + k * self.pitch
@@ -164,7 +165,6 @@ class Bank:
             self._sheave(yoke, frame @ at(x, z=CARRIER), f"{yoke.name}-sheave-{j}")
             for j, x in enumerate((_NEAR_SHEAVE, reach), 1)
         )
-        machine.chassis.pads.append(band([place, place + reach * axis.u], 16).oriented_envelope)
         self._lanes.append([*carriage.moves, *carriage.mount(yoke)])
         return near, far
 

@@ -24,7 +24,10 @@ from parts.sizes import CARRIER, HOUSING, POST
 
 LEVELS = range(1, 7)
 MIN_TEETH, MAX_TEETH = 30, 160
-_CLEAR, _CHOICES, _SLACK_COST = 1.5, 40, 0.5
+_CLEAR, _SIZES, _CHOICES, _SLACK_COST = 1.5, 40, 12, 0.5
+_NEEDS_STRUT = 140.0  # shafts nearer than this are on one frame already
+_IDLERS = [(along, inside) for along in (0.5, 0.3, 0.7) for inside in (False, True)]
+"""Where an idler may go, the best first. On the belt's back it adds to the pulleys' wrap."""
 
 
 def level_floor(level: int) -> float:
@@ -101,22 +104,26 @@ def _near(
 
 def find_run(chassis: Chassis, a: End, b: End, ratio: Fraction) -> Run | None:
     """To turn `b` at `ratio` times the speed of `a`: small pulleys, little slack, a high level."""
-    fitting = (
-        (ends, loop)
-        for sizes in _sizes(ratio, (a, b))
-        for ends, order in (((a, b), sizes), ((b, a), sizes[::-1]))
-        for loop in loops(tuple(end.shaft.place for end in ends), order)
-    )
-    choices = sorted(
-        islice(fitting, _CHOICES), key=lambda c: c[1].length + _SLACK_COST * c[1].slack
-    )
+    sizes, levels = list(_sizes(ratio, (a, b))), []
     for level in [end.fixed[1] for end in (a, b) if end.fixed] or LEVELS:
         height = chassis.top + level_floor(level) + pulleys.BELT_MIDDLE
         stacked = (layer for end in (a, b) if not end.fixed for layer in end.shaft.layers)
-        if not any(layer.low < height < layer.high for layer in stacked):
-            runs = (_clear_run(chassis, ends, loop, level) for ends, loop in choices)
-            if run := next(filter(None, runs), None):
-                return run
+        levels += [level] * all(not layer.low < height < layer.high for layer in stacked)
+    for along, inside in _IDLERS:
+        fitting = (
+            (ends, loop)
+            for pair in sizes[:_SIZES]
+            for ends, order in (((a, b), pair), ((b, a), pair[::-1]))
+            for loop in loops(tuple(end.shaft.place for end in ends), order, along, inside)
+        )
+        choices = sorted(
+            islice(fitting, _CHOICES), key=lambda c: c[1].length + _SLACK_COST * c[1].slack
+        )
+        runs = (
+            _clear_run(chassis, ends, loop, level) for level in levels for ends, loop in choices
+        )
+        if run := next(filter(None, runs), None):
+            return run
     return None
 
 
@@ -136,7 +143,9 @@ def add_run(chassis: Chassis, run: Run, name: str) -> tuple[str, list[Move]]:
     chassis.under[run.level].append(run.belt)
     for level in range(run.level + 1):
         chassis.under[level].append(run.tensioner)
-    chassis.pads.append(strut(run.ends[0].shaft.place, run.ends[1].shaft.place))
+    ends = [end.shaft.place for end in run.ends]
+    if abs(ends[1] - ends[0]) > _NEEDS_STRUT:
+        chassis.pads.append(strut(*ends))
     return add_tensioner(chassis, loop, run.arm, wheels, low + pulleys.BELT_MIDDLE, name)
 
 
@@ -157,6 +166,6 @@ def add_tensioner(
     text = (
         f"The {loop.length} mm belt goes round {names}. Screw an `idler`, with its 623 bearing, to "
         f"a `{part.name}`, and that to the lone hole beside the belt. Swing it against the belt's "
-        "back until that is taut, and tighten. If the far side stays slack, it is a tooth out."
+        f"{'teeth' if loop.inside else 'back'} until the belt is taut, and tighten. If the far side stays slack, it is a tooth out."
     )
     return text, [move(item, *idler, *pin.items, way=[BELOW]), *fixing.screws]

@@ -46,6 +46,10 @@ class _Feature:
     adds: bool
 
 
+def splice_part(b: Builder) -> Part:
+    return Part("splice", partial(chassis.splice, b.printer), "frame", "Splice, for a seam")
+
+
 class Chassis:
     """Its top is at the height `top`. The plan of what is on and round it is kept, so that what
     comes later can keep clear.
@@ -147,12 +151,11 @@ class Chassis:
                 b.place(Part(name, partial(self._make, tile, frame), "frame", text), GROUND, frame)
             )
         moves = []
-        part = Part("splice", partial(chassis.splice, b.printer), "frame", "Splice, for a seam")
         for k, splice in enumerate(self.splices, 1):
             seat = on(splice.at, self.top - HOUSING - CARRIER, splice.angle)
             if splices_on_top:
                 seat = on(splice.at, self.top + CARRIER, splice.angle) @ FLIPPED
-            item = b.place(part, GROUND, seat, f"splice-{self.name}-{k}")
+            item = b.place(splice_part(b), GROUND, seat, f"splice-{self.name}-{k}")
             joint = self.bolts(item, chassis.SPLICE_BOLTS, seat, holds_nuts=False)
             moves += [
                 move(item, *joint.nuts, way=[ABOVE if splices_on_top else BELOW]),

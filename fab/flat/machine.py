@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -14,15 +15,14 @@ import shapely
 from fab.assembly.builder import BELOW, GROUND, Builder, move, on
 from fab.assembly.fittings import pen_part
 from fab.assembly.model import Assembly, Contact, Move, Part, Pen, Rigging
-from fab.assembly.plan import LayoutError, band, disc, laid_out
+from fab.assembly.plan import CrowdedError, LayoutError, band, disc, laid_out, xy
 from fab.chain.design import PenDesign
 from fab.chain.gearing import MODULE
 from fab.flat import stacking
 from fab.flat.belting import End, add_run, find_run, level_floor
 from fab.flat.chassis import EVERY_LEVEL, Chassis
-from fab.flat.shafts import KNOB, Head, Shaft
+from fab.flat.shafts import KNOB, PINNED_KNOB, Head, Shaft
 from fab.flat.sheet import sheet_for, stops_for
-from fab.flat.tiling import TilingError
 from parts import chassis as pieces
 from parts import drive, gears
 from parts.involute import Gear
@@ -46,22 +46,22 @@ PREPARE = (
 )
 REMEDY = "Try another [print] scale, or a printer with a larger bed."
 _UNDER_CAPS = 3.0
-_STATION_DISTANCES = (110.0, 170.0, 220.0)
+_MOST_SPREAD, _COUNTERSHAFT_TRIES = 2, 6
 
 
-def at_some_scale(make: Callable[[float, float], Assembly], design: PenDesign) -> Assembly:
+def at_some_scale(make: Callable[[float, int], Assembly], design: PenDesign) -> Assembly:
     """The machine at the design's scale, or else an error that names a scale at which it works.
 
-    `make` takes a scale, and the least distance to the crank's wheel. More leaves room for seams.
+    `make` takes a scale, and how far to spread things out, from 0. That is tried first.
     """
 
     def lay_out(scale: float) -> Assembly:
-        for distance in _STATION_DISTANCES[:-1]:
-            with suppress(TilingError):
-                return make(scale, distance)
-        return make(scale, _STATION_DISTANCES[-1])
+        for spread in range(_MOST_SPREAD):
+            with suppress(CrowdedError):
+                return make(scale, spread)
+        return make(scale, _MOST_SPREAD)
 
-    return laid_out(lay_out, design.print.scale, step=1.3, steps=3)
+    return laid_out(lay_out, design.print.scale, step=1.4, steps=2)
 
 
 class Machine:
@@ -128,11 +128,36 @@ class Machine:
             self._belts[run.level].append(add_run(self.chassis, run, name))
         return run is not None
 
-    def belt(self, a: Shaft, b: Shaft, ratio: Fraction) -> None:
-        if not self.try_belt(a, b, ratio):
-            raise LayoutError(
-                f"no stock belt has a clear way from {a.name} to {b.name} at {ratio} times its speed"
-            )
+    def belt(self, a: End | Shaft, b: End | Shaft, ratio: Fraction) -> None:
+        """The same, by way of a shaft between them if the ratio is steep or the way is blocked."""
+        a, b = (end if isinstance(end, End) else End(end) for end in (a, b))
+        if self.try_belt(a, b, ratio):
+            return
+        first = Fraction(math.sqrt(ratio)).limit_denominator(3) or Fraction(1, 4)
+        middle, chassis = (a.shaft.place + b.shaft.place) / 2, self.chassis
+        places = (
+            middle
+            + np.outer(
+                np.arange(0, 260, 20), np.exp(1j * np.radians(np.arange(0, 360, 30)))
+            ).ravel()[11:]
+        )
+        taken = shapely.union_all(
+            [*chassis.over, *chassis.holes, chassis.obstacles(list(chassis.under))]
+        )
+        places = places[~shapely.dwithin(taken, shapely.points(xy(places)), BEARING_OUTSIDE)]
+        places = places[
+            np.minimum(np.abs(places - a.shaft.place), np.abs(places - b.shaft.place)) > 90
+        ]
+        for place in places[: 3 * _COUNTERSHAFT_TRIES : 3]:
+            trial = End(Shaft(Builder(self.b.printer), "trial", GROUND, place, 0, KNOB))
+            if find_run(chassis, trial, b, ratio / first) and find_run(chassis, a, trial, first):
+                between = self.shaft(
+                    f"countershaft-{len(self.shafts)}", place, PINNED_KNOB, pinned=True
+                )
+                if self.try_belt(between, b, ratio / first) and self.try_belt(a, between, first):
+                    return
+                break
+        raise CrowdedError(f"no stock belt has a clear way from {a.shaft.name} to {b.shaft.name}")
 
     @property
     def floor(self) -> float:

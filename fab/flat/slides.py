@@ -18,7 +18,7 @@ from fab.flat.machine import Machine
 from parts import pen_guides, slides
 from parts.bolts import DOWN, Bolt
 from parts.shapes import bolt_holes, box
-from parts.sizes import CARRIER
+from parts.sizes import CARRIER, pen_guide
 
 FACE = slides.CARRIAGE_TOP + CARRIER
 """The height of the top of a plate that lies on a carriage."""
@@ -109,7 +109,7 @@ class CrossedSlides:
 
     def __init__(self, machine: Machine) -> None:
         self.machine, self.b, path = machine, machine.b, machine.path
-        self.side = pen_guides.outside(machine.pen.diameter_mm)
+        self.side = pen_guide(machine.pen.diameter_mm)
         self.axes, self.carriages, self.saddles = list[Axis](), list[Carriage](), list[Plate]()
         for name, u, v in (("x", 1 + 0j, 1j), ("y", -1j, -1 + 0j)):
             along, out = (path / u).real, (path / v).real
@@ -135,7 +135,7 @@ class CrossedSlides:
     @staticmethod
     def reach(pen_diameter: float) -> float:
         """The radius of what hangs below the chassis round the pen."""
-        return pen_guides.outside(pen_diameter) / math.sqrt(2)
+        return pen_guide(pen_diameter) / math.sqrt(2)
 
     def _bar(self, k: int) -> tuple[Plate, list[Move]]:
         """The x bar hangs under its saddle, and the y bar lies on top of its own."""

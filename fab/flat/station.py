@@ -11,7 +11,7 @@ import shapely
 
 from fab.assembly import drives
 from fab.assembly.builder import GROUND, Builder, on
-from fab.assembly.plan import LayoutError, band, disc, hull, xy
+from fab.assembly.plan import CrowdedError, band, disc, hull, xy
 from fab.chain.gearing import CRANK_TEETH, DRIVE_TEETH, MOTOR_TEETH
 from fab.flat.belting import End, find_run
 from fab.flat.machine import Machine
@@ -26,10 +26,10 @@ _HAND, _MOUNT = drive.CRANK_RADIUS + 15, drive.MOUNT_EARS[1][1] + 5
 
 
 class Station:
-    """The wheel turns `driven` at `ratio` times its own speed, from `distance` away or more."""
+    """The wheel turns `driven` at `ratio` times its own speed. `spread` sets it farther off."""
 
     def __init__(
-        self, machine: Machine, driven: Shaft, distance: float, ratio: Fraction = Fraction(1)
+        self, machine: Machine, driven: Shaft, spread: int, ratio: Fraction = Fraction(1)
     ) -> None:
         self.b, chassis = machine.b, machine.chassis
         self.wheel, crank, self.motor = map(
@@ -41,7 +41,7 @@ class Station:
             [centre_distance(self.wheel, crank), 0, -centre_distance(self.wheel, self.motor)]
         )
         self._below = [crank.tip_radius, self.wheel.tip_radius, self.motor.tip_radius]
-        for crank_at, place, motor_at in self._places(machine, driven, distance):
+        for crank_at, place, motor_at in self._places(machine, driven, 110 + 50 * spread):
             chassis.under[0] += map(disc, (crank_at, place, motor_at), self._below)
             chassis.holes.append(disc(motor_at, _MOUNT))
             trial = Shaft(Builder(self.b.printer), "drive", GROUND, place, 0, KNOB)
@@ -49,7 +49,7 @@ class Station:
                 break
             del chassis.under[0][-3:], chassis.holes[-1]
         else:
-            raise LayoutError("there is no place for the crank and motor within a belt's reach")
+            raise CrowdedError("there is no place for the crank and motor within a belt's reach")
         facing = cmath.phase(crank_at - place)
         self._crank_frame = on(crank_at, -HOUSING, facing + math.pi)
         self._motor_frame = on(motor_at, -HOUSING, facing)

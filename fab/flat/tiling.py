@@ -1,30 +1,27 @@
-"""Cutting a chassis into tiles that fit the printer's bed, with a splice under every seam."""
+"""Cutting a chassis into tiles that fit the printer's bed, with a splice under every seam.
+
+It is first cut wherever a splice has room, and the scraps are then gathered into tiles.
+"""
 
 from __future__ import annotations
 
 import cmath
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations, count, islice
 
 import numpy as np
 import shapely
 from shapely.ops import split
 
-from fab.assembly.plan import LayoutError, band, corners, disc, xy
+from fab.assembly.plan import CrowdedError, band, corners, xy
 from fab.flat.outline import MITRED
 from parts.chassis import SPLICE_RIM, SPLICE_SCREWS
 from parts.printer import BED_MARGIN, Printer
 
-_CUT_EVERY, _LEAST_TILE, _TWO_SPLICES, _SLIVER = 5.0, 30.0, 60.0, 8.0
-_MOST_CUTS, _SECOND_THOUGHTS = 30, 2
+_CUT_EVERY, _TWO_SPLICES, _SHORTEST_SEAM = 3.0, 60.0, 22.0
 _SCREWS = np.array(SPLICE_SCREWS) @ [1, 1j]
 _TURNS = np.exp(1j * np.radians(np.arange(0, 180, 2)))
-
-
-class TilingError(LayoutError):
-    """There is no room for a seam where one is needed."""
+_TRIES = 40
 
 
 @dataclass(frozen=True)
@@ -37,28 +34,13 @@ class Splice:
         return band(self.at + _SCREWS * cmath.rect(1, self.angle), SPLICE_RIM).convex_hull
 
 
-Cut = tuple[list[shapely.Polygon], list[Splice]]
-
-
-def _beds(piece: shapely.Polygon, printer: Printer) -> float:
-    """How many times too wide it is for the bed, at its best angle."""
-    turned = np.outer(_TURNS, corners(piece.convex_hull))
-    room = np.subtract(printer.bed_mm[:2], BED_MARGIN)
-    return float(
-        np.maximum(
-            np.ptp(turned.real, axis=1) / room[0], np.ptp(turned.imag, axis=1) / room[1]
-        ).min()
-    )
-
-
-def _has_sliver(piece: shapely.Polygon) -> bool:
-    lost = shapely.get_parts(piece.difference(piece.buffer(-1.5, 2).buffer(1.6, 2)))
-    return bool((shapely.length(lost) > 2 * _SLIVER).any())
+Seam = tuple[shapely.LineString, list[Splice]]
 
 
 def _splices(seam: np.ndarray, firm: shapely.Geometry, blocked: shapely.Geometry) -> list[Splice]:
-    along = (seam[-1] - seam[0]) / abs(seam[-1] - seam[0])
-    places = seam[0] + along * np.arange(10, abs(seam[-1] - seam[0]) - 10, 2)
+    """One in the middle, or two far apart."""
+    along = (seam[1] - seam[0]) / abs(seam[1] - seam[0])
+    places = seam[0] + along * np.arange(10, abs(seam[1] - seam[0]) - 10, 2)
     screws = places[:, None] + along * _SCREWS
     covered = np.column_stack([screws, places - 7 * along, places + 7 * along])
     good = shapely.contains_xy(firm, screws.real, screws.imag).all(axis=1)
@@ -69,88 +51,116 @@ def _splices(seam: np.ndarray, firm: shapely.Geometry, blocked: shapely.Geometry
     return [Splice(place, cmath.phase(along)) for place in chosen]
 
 
+def _chords(outline: shapely.Polygon, holes: shapely.Geometry) -> Iterator[np.ndarray]:
+    """The ends of straight cuts right across it that miss the holes, and leave no sliver."""
+    for way in np.exp(1j * np.radians([0, 90, 45, 135, 22.5, 67.5, 112.5, 157.5])):
+        turned = corners(outline) / way
+        heights = np.arange(turned.imag.min() + 20, turned.imag.max() - 20, _CUT_EVERY)
+        ends = way * np.add.outer(1j * heights, [turned.real.min() - 1, turned.real.max() + 1])
+        chords = shapely.get_parts(
+            shapely.intersection(shapely.linestrings(ends.real, ends.imag), outline)
+        )
+        chords = chords[
+            (shapely.length(chords) > _SHORTEST_SEAM) & ~shapely.dwithin(holes, chords, 1.5)
+        ]
+        for chord in chords:
+            a, b = corners(chord)[[0, -1]]
+            beside = np.add.outer(
+                np.linspace(a, b, 2 + int(abs(b - a) / 4))[1:-1], [3j * way, -3j * way]
+            )
+            if shapely.contains_xy(outline, beside.real, beside.imag).all():
+                yield np.array([a, b])
+
+
 def _seams(
-    piece: shapely.Polygon, line: np.ndarray, holes: shapely.Geometry
-) -> Iterator[np.ndarray]:
-    """The ends of each stretch of the line that is in the piece, and clear of the holes."""
-    inside = shapely.LineString(xy(line)).intersection(piece)
-    for seam in shapely.get_parts(inside):
-        if seam.length > 20 and not holes.intersects(seam):
-            yield corners(seam)[[0, -1]]
+    outline: shapely.Polygon, holes: shapely.Geometry, blocked: shapely.Geometry
+) -> list[Seam]:
+    """As many as can be spliced at once, the shortest first."""
+    firm = outline.buffer(-4.5).difference(holes.buffer(4.5))
+    blocked = shapely.union(blocked, holes).buffer(SPLICE_RIM + 1)
+    shapely.prepare([outline, firm, blocked, holes])
+    seams, taken = list[Seam](), list[shapely.Geometry]()
+    for ends in sorted(_chords(outline, holes), key=lambda ends: round(abs(ends[1] - ends[0]) / 8)):
+        line = shapely.LineString(xy(ends + 0.01 * (ends - ends[::-1]) / abs(ends[1] - ends[0])))
+        if not shapely.dwithin(line, taken, 4).any() and (splices := _splices(ends, firm, blocked)):
+            own = shapely.union_all([line, *(splice.outline for splice in splices)])
+            if not shapely.dwithin(own, taken, 1).any():
+                seams.append((line, splices))
+                taken.append(own)
+    return seams
 
 
-def _cuts(
-    piece: shapely.Polygon, holes: shapely.Geometry, blocked: shapely.Geometry
-) -> Iterator[Cut]:
-    """Every straight cut that misses the holes and can be spliced."""
-    firm = piece.buffer(-4.5).difference(holes.buffer(4.5))
-    blocked = shapely.union(blocked, holes).buffer(SPLICE_RIM + 1.5)
-    holes = holes.buffer(1.5)
-    shapely.prepare([firm, blocked, holes])
-    for way in np.exp(1j * np.radians([0, 90, 45, 135])):
-        turned = corners(piece) / way
-        ends = np.array([turned.real.min() - 1, turned.real.max() + 1])
-        low, high = turned.imag.min() + _LEAST_TILE, turned.imag.max() - _LEAST_TILE
-        for y in np.arange(low, high, _CUT_EVERY):
-            seams = [
-                (seam, _splices(seam, firm, blocked))
-                for seam in _seams(piece, way * (ends + 1j * y), holes)
+def _gathered(
+    spans: np.ndarray, pairs: list[set[int]], room: np.ndarray, chance: np.random.Generator
+) -> list[int]:
+    """For each scrap, the first scrap of its tile. `spans` are its (least, most) at each of _TURNS.
+
+    Each tile starts at the far side of what is left, and takes in neighbours for as long as it fits.
+    """
+
+    def beds(scraps: list[int]) -> float:
+        sides = np.ptp(spans[scraps], axis=(0, 1))
+        return float(np.maximum(sides / room[0], np.roll(sides, len(sides) // 2) / room[1]).min())
+
+    tiles, side = [-1] * len(spans), chance.integers(len(_TURNS))
+    for first in np.argsort(spans[:, 0, side] * chance.choice([-1, 1])).tolist():
+        if tiles[first] >= 0:
+            continue
+        if beds([first]) > 1:
+            raise CrowdedError(
+                "there is no room for a seam where the chassis must be cut to fit the bed"
+            )
+        tile, tiles[first] = [first], first
+        while near := sorted(
+            {k for pair in pairs if pair & set(tile) for k in pair if tiles[k] < 0}
+        ):
+            sizes = np.array([beds([*tile, k]) for k in near])
+            if sizes.min() > 1:
+                break
+            best = near[
+                np.argmin(np.where(sizes > 1, np.inf, sizes + 0.1 * chance.random(len(near))))
             ]
-            seams = sorted((seam for seam in seams if seam[1]), key=lambda s: (s[0][0] / way).real)
-            for first, last in combinations(range(len(seams) + 1), 2):
-                lines = [
-                    xy(seam + 0.01 * np.sign((seam - seam[::-1]) / way).real * way)
-                    for seam, _ in seams[first:last]
-                ]
-                pieces = list(split(piece, shapely.MultiLineString(lines)).geoms)
-                if len(pieces) > 1:
-                    yield pieces, [splice for _, found in seams[first:last] for splice in found]
-
-
-def _merged(tiles: list[shapely.Polygon], printer: Printer) -> list[shapely.Polygon]:
-    """With any neighbours joined that fit the bed together."""
-    for a, b in combinations(tiles, 2):
-        both = shapely.union(a.buffer(1e-3, **MITRED), b.buffer(1e-3, **MITRED))
-        if both.geom_type == "Polygon" and _beds(both, printer) <= 1:
-            both = both.buffer(-1e-3, **MITRED).simplify(1e-2)
-            return _merged([both, *(t for t in tiles if t is not a and t is not b)], printer)
+            tile.append(best)
+            tiles[best] = first
     return tiles
 
 
 def tiled(
     outline: shapely.Polygon, holes: shapely.Geometry, blocked: shapely.Geometry, printer: Printer
-) -> Cut:
+) -> tuple[list[shapely.Polygon], list[Splice]]:
     """No seam or splice crosses `holes`, and no splice lies on `blocked`."""
-    bed, searches = math.prod(printer.bed_mm[:2]), count()
+    seams = _seams(outline, holes, blocked)
+    scraps = (
+        list(split(outline, shapely.MultiLineString([line for line, _ in seams])).geoms)
+        if seams
+        else [outline]
+    )
+    pairs = [
+        set(np.flatnonzero(shapely.dwithin(scraps, line.centroid, 1e-3)).tolist())
+        for line, _ in seams
+    ]
+    along = [np.outer(_TURNS, corners(scrap)).real for scrap in scraps]
+    spans = np.array([(values.min(axis=1), values.max(axis=1)) for values in along])
+    room, chance = np.subtract(printer.bed_mm[:2], BED_MARGIN), np.random.default_rng(0)
 
-    def tiles_in(piece: shapely.Polygon) -> float:
-        """A guess, unless it is one."""
-        beds = _beds(piece, printer)
-        return 1.0 if beds <= 1 else float(0.6 + 0.7 * beds + piece.convex_hull.area / bed)
+    def needed(tiles: list[int]) -> list[Splice]:
+        parting = (len({tiles[k] for k in pair}) > 1 for pair in pairs)
+        return [
+            splice for (_, own), parts in zip(seams, parting, strict=True) for splice in own * parts
+        ]
 
-    def cut_up(
-        rest: list[shapely.Polygon], tiles: list[shapely.Polygon], splices: list[Splice]
-    ) -> Cut | None:
-        if not rest:
-            return tiles, splices
-        if tiles_in(rest[0]) == 1:
-            return cut_up(rest[1:], [*tiles, rest[0]], splices)
-        if next(searches) > _MOST_CUTS:
-            return None
-        taken = shapely.union_all([holes, *(splice.outline for splice in splices)])
-        cuts = sorted(
-            _cuts(rest[0], taken, blocked),
-            key=lambda c: sum(map(tiles_in, c[0])) + 0.15 * len(c[1]),
+    tries = (_gathered(spans, pairs, room, chance) for _ in range(_TRIES))
+    best = min(tries, key=lambda tiles: len(set(tiles)) + len(needed(tiles)))
+    tiles = [
+        shapely.union_all(
+            [
+                scrap.buffer(1e-3, **MITRED)
+                for scrap, own in zip(scraps, best, strict=True)
+                if own == tile
+            ]
         )
-        sound = (cut for cut in cuts if not any(map(_has_sliver, cut[0])))
-        ends = (
-            cut_up([*pieces, *rest[1:]], tiles, [*splices, *more])
-            for pieces, more in islice(sound, 0, 5 * _SECOND_THOUGHTS, 5)
-        )
-        return next(filter(None, ends), None)
-
-    if not (found := cut_up([outline], [], [])):
-        raise TilingError("no way was found to cut the chassis into tiles that fit the bed")
-    tiles, splices = found
-    tiles = sorted(_merged(tiles, printer), key=lambda t: (-t.centroid.y // 100, t.centroid.x))
-    return tiles, [s for s in splices if shapely.dwithin(tiles, disc(s.at, 1), 0).sum() > 1]
+        .buffer(-1e-3, **MITRED)
+        .simplify(1e-2)
+        for tile in sorted(set(best))
+    ]
+    return sorted(tiles, key=lambda t: (-t.centroid.y // 100, t.centroid.x)), needed(best)

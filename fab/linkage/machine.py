@@ -17,11 +17,10 @@ from fab.flat.chassis import EVERY_LEVEL
 from fab.flat.machine import Machine, at_some_scale
 from fab.flat.shafts import KNOB, Shaft
 from fab.flat.station import Station
-from fab.linkage.layers import layers_of
 from fab.linkage.solution import LinkageSolution
 from parts import pen_guides, shafts, spindles
 from parts.shapes import cylinder, hull
-from parts.sizes import BEARING_BORE, HOUSING, LINK_END, LINK_GAP, LINK_WAIST, SHOULDER
+from parts.sizes import BEARING_BORE, HOUSING, LINK_END, LINK_GAP, LINK_WAIST, SHOULDER, pen_guide
 
 
 class _Kit:
@@ -29,10 +28,8 @@ class _Kit:
         self.linkage, self.design = solution.linkage, solution.design
         self.poses, self.home = solution.poses * scale, solution.poses[0] * scale
         self.pen = self.linkage.names.index(self.design.trace)
-        self.guide = pen_guides.outside(self.design.pen.diameter_mm)
-        reach = self.guide / 2 + pen_guides.LEDGE * (len(self._on(self.pen)) > 1)
-        layers = layers_of(self.linkage, self.poses, solution.inputs, self.pen, reach)
-        self.tops = [layer * (HOUSING + LINK_GAP) for layer in layers]
+        self.guide = pen_guide(self.design.pen.diameter_mm)
+        self.tops = [layer * (HOUSING + LINK_GAP) for layer in solution.layers(scale)]
         self.machine = Machine(self.design, self.poses[:, self.pen], self.guide / 2)
         self.machine.top = max(self.machine.top, *self.tops)
         self.b, self.parents = self.machine.b, self._parents()
@@ -197,10 +194,10 @@ class _Kit:
         }
 
 
-def _machine(solution: LinkageSolution, scale: float, distance: float) -> Assembly:
+def _machine(solution: LinkageSolution, scale: float, spread: int) -> Assembly:
     kit, inputs = _Kit(solution, scale), np.radians(solution.inputs)
     machine, driven = kit.machine, kit.pins[kit.linkage.names.index(kit.design.input[0])]
-    station = Station(machine, driven, distance, Fraction(1, 2))
+    station = Station(machine, driven, spread, Fraction(1, 2))
     guide = kit.add_guide()
     machine.build_base(station.pinion, kit.fit_links)
     station.fit()

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,11 +13,14 @@ import numpy as np
 import shapely
 from scipy.interpolate import CubicSpline
 
+from fab.assembly.plan import LayoutError, laid_out
 from fab.errors import DesignError
 from fab.families import Columns, outline_columns
 from fab.linkage.design import LinkageDesign
 from fab.linkage.kinematics import Linkage
+from fab.linkage.layers import layers_of
 from fab.plots import graph, plan_view
+from parts.sizes import GUIDE_LEDGE, pen_guide
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -130,15 +134,71 @@ class LinkageSolution:
         graph(axes["angle"], self.inputs, self.transmission, "Transmission angle (degrees)")
         axes["angle"].set_xlabel("input (degrees from the sketch)")
 
-    def assembly(self) -> Assembly:
+    def layers(self, scale: float) -> list[int]:
+        """Of each link, in a kit of that scale."""
+        design, turns = (
+            self.design,
+            np.unwrap(np.angle(self.path[:, None] - self.poses[0, self.linkage.ground]), axis=0),
+        )
+        if self.cyclic and np.abs(turns[-1] - turns[0]).max() > 1:
+            raise LayoutError("the pen goes right round a ground joint, and so through the chassis")
+        collared = sum(design.trace in link for link in design.links) > 1
+        reach = pen_guide(design.pen.diameter_mm) / 2 + GUIDE_LEDGE * collared
+        return layers_of(
+            self.linkage,
+            self.poses * scale,
+            self.inputs,
+            self.linkage.names.index(design.trace),
+            reach,
+        )
+
+    def _narrowed(self, scale: float) -> LinkageSolution:
+        """To a sweep that has layers, unless the user chose this one."""
+        shares = np.ones(1) if self.design.sweep or self.cyclic else 0.85 ** np.arange(10)
+        for share in shares[:-1]:
+            rows = (self.inputs >= share * self.inputs[0]) & (
+                self.inputs <= share * self.inputs[-1]
+            )
+            with suppress(LayoutError):
+                replace(self, inputs=self.inputs[rows], poses=self.poses[rows]).layers(scale)
+                break
+        else:
+            share = shares[-1]
+        kit = self
+        if share < 1:
+            low, high = np.trunc(10 * share * self.inputs[[0, -1]]) / 10
+            notice = f"The kit is swept from {low:g} to {high:g} degrees, so that nothing collides."
+            inputs, poses = _swept(self.linkage, self.inputs, self.poses, (low, high))
+            kit = replace(self, inputs=inputs, poses=poses, notices=(*self.notices, notice))
+        kit.layers(scale)
+        return kit
+
+    def for_kit(self) -> LinkageSolution:
         if (least := self.least_transmission) is not None and least < JAMS:
             raise DesignError(
                 f"No kit can be made: the transmission angle falls to {least:.1f} degrees, and under "
                 f"{JAMS:g} it would jam or change branch. Narrow the sweep, or change the lengths."
             )
+        return laid_out(self._narrowed, self.design.print.scale, 1.4, 20)
+
+    def assembly(self) -> Assembly:
         from fab.linkage.machine import assemble
 
-        return assemble(self)
+        return assemble(self.for_kit())
+
+
+def _swept(
+    linkage: Linkage, degrees: np.ndarray, known: np.ndarray, sweep: tuple[float, float]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Even inputs and their poses, from poses that are known along the branch."""
+    inputs = np.linspace(*sweep, _ROWS if sweep[1] - sweep[0] < 180 else 2 * _ROWS - 1)
+    guesses = CubicSpline(degrees, known)(inputs)
+    closed = (
+        linkage.closed(guess, math.radians(a), 60) for guess, a in zip(guesses, inputs, strict=True)
+    )
+    return inputs, np.array(
+        [g if pose is None else pose for pose, g in zip(closed, guesses, strict=True)]
+    )
 
 
 def _easy_sweep(linkage: Linkage, degrees: np.ndarray, poses: np.ndarray) -> tuple[float, float]:
@@ -166,10 +226,5 @@ def solve(design: LinkageDesign, folder: Path, place: str) -> LinkageSolution:
             f"The input locks at {limits[0]:.1f} and {limits[1]:.1f} degrees. It is swept from "
             f"{sweep[0]:g} to {sweep[1]:g}, where it drives well. Choose with sweep = [FROM, TO]."
         )
-    inputs = np.linspace(*sweep, _ROWS if sweep[1] - sweep[0] < 180 else 2 * _ROWS - 1)
-    guesses = CubicSpline(degrees, known)(inputs)
-    closed = [
-        linkage.closed(guess, math.radians(a), 60) for guess, a in zip(guesses, inputs, strict=True)
-    ]
-    poses = np.array([g if pose is None else pose for pose, g in zip(closed, guesses, strict=True)])
+    inputs, poses = _swept(linkage, degrees, known, sweep)
     return LinkageSolution(design, linkage, inputs, poses, limits, tuple(notices))

@@ -82,6 +82,14 @@ def _plan(design: SphericalDesign, chain: SphericalChain, scale: float) -> _Plan
     raise LayoutError("the first link is too long for one idler to span")
 
 
+def can_be_geared(design: SphericalDesign, chain: SphericalChain) -> bool:
+    try:
+        _plan(design, chain, design.print.scale)
+    except LayoutError:
+        return False
+    return True
+
+
 def _bearing(own: np.ndarray, other: np.ndarray) -> float:
     """The angle about one frame's z at which another's z lies."""
     x, y, _ = own[:3, :3].T @ other[:3, 2]

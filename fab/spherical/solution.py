@@ -14,6 +14,7 @@ from fab.chain.design import CurveDesign
 from fab.chain.fitting.ladder import Ladder
 from fab.chain.fourier import Link, Series, inputs
 from fab.design import Length
+from fab.distance import evenly
 from fab.errors import DesignError
 from fab.families import Columns
 from fab.inputs.curve import load_curve
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 MAX_LINKS, KIT_LINKS = 30, 2
 _MORE_LINKS = 3
+Fit = tuple[SphericalChain, float, float]
 
 
 class SphericalDesign(CurveDesign):
@@ -45,6 +47,7 @@ class SphericalSolution:
     error: float
     unfitted_error: float
     notices: tuple[str, ...]
+    spare: Fit | None
 
     @property
     def radius(self) -> float:
@@ -105,18 +108,35 @@ class SphericalSolution:
             axes.set(title=title, ylabel=f"{name} (mm)")
 
     def for_kit(self) -> SphericalSolution:
-        if not self.chain.tilt:
-            return self
+        """The first axis is stood upright. Two links change places if only that can be geared."""
+        from fab.spherical.machine import can_be_geared
+
+        kit = self
+        if (
+            self.spare
+            and not can_be_geared(self.design, self.chain)
+            and can_be_geared(self.design, self.spare[0])
+        ):
+            notice = (
+                "The kit has its links in the other order, which is less exact but can be geared."
+            )
+            chain, error, unfitted = self.spare
+            kit = replace(
+                self,
+                chain=chain,
+                error=error,
+                unfitted_error=unfitted,
+                notices=(*self.notices, notice),
+            )
+        if not kit.chain.tilt:
+            return kit
         notice = (
             f"The kit's first axis is upright, so its curve is turned on the sphere by "
-            f"{math.degrees(abs(self.chain.tilt)):.1f} degrees. Its shape is the same."
+            f"{math.degrees(abs(kit.chain.tilt)):.1f} degrees. Its shape is the same."
         )
-        upright = replace(self.chain, tilt=0j)
+        upright = replace(kit.chain, tilt=0j)
         return replace(
-            self,
-            target=self.target @ self.chain.base,
-            chain=upright,
-            notices=(*self.notices, notice),
+            kit, target=kit.target @ kit.chain.base, chain=upright, notices=(*kit.notices, notice)
         )
 
     def assembly(self) -> Assembly:
@@ -130,36 +150,38 @@ class SphericalSolution:
         return assemble(self.design, self.chain)
 
 
-def _fit(series: Series, radius: float, outline: np.ndarray) -> tuple[SphericalChain, float, float]:
-    """On a sphere the links' order matters. Two are tried each way that an idler can gear."""
-    orders = [tuple(sorted(series.links, key=lambda link: -link.length))]
+def _fits(series: Series, radius: float, outline: np.ndarray) -> list[Fit]:
+    """The best first. On a sphere the order matters: two links are tried each way that has gears."""
     if len(series.links) > MAX_LINKS:
         raise DesignError(
             f"A spherical chain has at most {MAX_LINKS} links. Ask for fewer with --links."
         )
+    orders = [tuple(sorted(series.links, key=lambda link: -link.length))]
     if len(series.links) == KIT_LINKS:
         orders = [(a, b) for a, b in permutations(series.links) if b.speed / a.speed < 1]
-    fits = (fitted(replace(series, links=order), radius, outline) for order in orders)
-    return min(fits, key=lambda fit: fit[1])
+    return sorted(
+        (fitted(replace(series, links=order), radius, outline) for order in orders),
+        key=lambda fit: fit[1],
+    )
 
 
 def solve(design: SphericalDesign, folder: Path, place: str) -> SphericalSolution:
     curve = load_curve(design.curve, design.mm_per_unit, folder, place)
-    ladder, radius, tolerance = (
-        Ladder(curve),
-        design.radius * design.mm_per_unit,
-        design.tolerance_mm,
-    )
-    plane, notices = ladder.choose(design.fit.links, tolerance)
-    found, count = _fit(plane.series, radius, curve.outline), len(plane.series.links)
+    ladder, radius = Ladder(curve), design.radius * design.mm_per_unit
+    plane, notices = ladder.choose(design.fit.links, design.tolerance_mm)
+    fits, count = _fits(plane.series, radius, curve.outline), len(plane.series.links)
+    allowed = (design.tolerance_mm or math.inf) / radius
     for more in range(count + 1, min(count + _MORE_LINKS, ladder.most, MAX_LINKS) + 1):
-        if tolerance and found[1] * radius > tolerance:
-            found = min(found, _fit(ladder[more].series, radius, curve.outline), key=lambda f: f[1])
-    if tolerance and found[1] * radius > tolerance:
+        if fits[0][1] > allowed:
+            fits = min(
+                fits, _fits(ladder[more].series, radius, curve.outline), key=lambda f: f[0][1]
+            )
+    if fits[0][1] > allowed:
         raise DesignError(
-            f"No spherical chain was found within {tolerance:g} mm: the best is "
-            f"{found[1] * radius:.3g} mm. Raise the tolerance, or use a larger sphere."
+            f"No spherical chain was found within {allowed * radius:g} mm: the best is "
+            f"{fits[0][1] * radius:.3g} mm. Raise the tolerance, or use a larger sphere."
         )
-    outline = curve.outline[:: 1 + len(curve.outline) // 4000]
+    outline = evenly(curve.outline, 2000)
     target = on_sphere(from_plane(np.append(outline, outline[0]) / radius))
-    return SphericalSolution(design, target, *found, (*curve.notices, *notices))
+    spare = next((fit for fit in fits[1:] if fit[1] <= allowed), None)
+    return SphericalSolution(design, target, *fits[0], (*curve.notices, *notices), spare)

@@ -19,7 +19,7 @@ from fab.flat.station import Station
 MAX_YOKES = 6
 
 
-def _machine(design: CurveDesign, sums: Sums, distance: float) -> Assembly:
+def _machine(design: CurveDesign, sums: Sums, spread: int) -> Assembly:
     path = sums.path()
     machine = Machine(design, path, CrossedSlides.reach(design.pen.diameter_mm))
     slides, banks = CrossedSlides(machine), []
@@ -29,14 +29,14 @@ def _machine(design: CurveDesign, sums: Sums, distance: float) -> Assembly:
         slides.axes, slides.saddles, sums.axes, turned, strict=True
     ):
         cranks = [Crank(f"{axis.name}{k.speed}", k.length / 2, turn - k.phase) for k in terms]
-        banks.append(Bank(machine, axis, cranks, saddle))
+        banks.append(Bank(machine, axis, cranks, spread, saddle))
     x, y = (
         [(shaft, term.speed) for shaft, term in zip(bank.shafts, terms, strict=True)]
         for bank, terms in zip(banks, sums.axes, strict=True)
     )
     for (a, speed_a), (b, speed_b) in [(x[0], y[0]), *pairwise(x), *pairwise(y)]:
         machine.belt(a, b, Fraction(speed_b, speed_a))
-    station = Station(machine, x[0][0], distance)
+    station = Station(machine, x[0][0], spread)
 
     machine.build_base(station.pinion)
     for bank in banks:
@@ -57,4 +57,4 @@ def _machine(design: CurveDesign, sums: Sums, distance: float) -> Assembly:
 
 def assemble(design: CurveDesign, sums: Sums) -> Assembly:
     sums.must_fit_kit(MAX_YOKES, "yokes in each bank")
-    return at_some_scale(lambda scale, far: _machine(design, sums.scaled(scale), far), design)
+    return at_some_scale(lambda scale, spread: _machine(design, sums.scaled(scale), spread), design)
