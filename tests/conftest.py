@@ -1,6 +1,7 @@
 import fcntl
 import functools
 import gc
+from contextlib import ExitStack
 from pathlib import Path
 from unittest import mock
 
@@ -11,6 +12,7 @@ from typer.testing import CliRunner
 
 import fab
 from fab.cli import app
+from fab.families import for_kit
 from fab.kit.format import load_kit
 from fab.rig.export import write_rig
 from fab.tables import write_numbers
@@ -54,10 +56,17 @@ def chain_of():
 
 @pytest.fixture(scope="session")
 def build_unpictured():
-    """`fab.build` with its whole check, but without the renderings, which are slow."""
+    """`fab.build` with its whole check, but without the renderings or assembly.step, which are slow.
 
-    def build(solution, out):
-        with mock.patch("fab.kit.pictures.write_pictures"):
+    Without `step`, no part's STEP is written or read back either.
+    """
+
+    def build(solution, out, step=True):
+        skipped = ["fab.kit.pictures.write_pictures", "cadquery.Assembly.export"]
+        skipped += [] if step else ["cadquery.Shape.exportStep", "fab.checks.printing.step_matches"]
+        with ExitStack() as patches:
+            for name in skipped:
+                patches.enter_context(mock.patch(name, lambda *_, **__: ()))
             return fab.build(solution, out)
 
     return build
@@ -69,12 +78,14 @@ def built_once(tmp_path_factory, worker_id, build_unpictured):
     shared = tmp_path_factory.getbasetemp()
     shared = shared if worker_id == "master" else shared.parent
 
-    def build(name, solution):
+    def build(name, solution, **options):
         with (shared / f"{name}.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not (shared / name).exists():
                 pictured = name in ("sound", "cam-roller", "clamp-regular")
-                assert (fab.build if pictured else build_unpictured)(solution, shared / name).ok
+                assert (fab.build if pictured else build_unpictured)(
+                    solution, shared / name, **options
+                ).ok
         return load_kit(shared / name)
 
     return build
@@ -114,6 +125,18 @@ def example_kit(built_once):
     def build(name):
         solution = fab.solve(ROOT / f"examples/{name}.toml")
         return solution, built_once(name, solution)
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def drawing_kit(built_once):
+    """The same for the larger drawing machines, with no STEP files."""
+
+    @functools.cache
+    def build(name):
+        solution = for_kit(fab.solve(ROOT / f"examples/{name}.toml"))
+        return solution, built_once(name, solution, step=False)
 
     return build
 
@@ -199,7 +222,7 @@ def rigged(tmp_path_factory):
     @functools.cache
     def make(name, **options):
         folder = tmp_path_factory.mktemp("rigged")
-        solution = fab.solve(ROOT / "examples" / name, **options)
+        solution = for_kit(fab.solve(ROOT / "examples" / name, **options))
         assembly = solution.assembly()
         write_numbers(solution, folder)
         write_rig(solution, assembly, folder)

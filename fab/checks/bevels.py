@@ -65,6 +65,10 @@ class BevelMesh(Mesh):
         own = zip(self.solids, self.axes, self.teeth, strict=True)
         return [_Wheel(solid, axis, teeth, self.zone) for solid, axis, teeth in own]
 
+    @property
+    def regular(self) -> bool:
+        return self.zone.is_empty() or all(wheel.regular for wheel in self._wheels)
+
     def _pushed(self, phase: float, lead: float) -> m3.Manifold:
         a, b = self._wheels
         return a.turned(a.teeth, phase + lead) ^ b.turned(b.teeth, -phase)
@@ -104,7 +108,7 @@ class BevelMesh(Mesh):
         if np.abs(self.slip).max() > 1e-4:
             return False
         a, b = self._wheels
-        if not (a.regular and b.regular):
+        if not self.regular:
             return False
         rolling = a.pitch * a.axis.direction + b.pitch * b.axis.direction
         speed = np.linalg.norm(np.cross(vertices(self.zone) - self.apex, rolling), axis=1).max()
@@ -118,12 +122,8 @@ class BevelMesh(Mesh):
 
     def drives(self) -> bool:
         a, b = self._wheels
-        return (
-            a.regular
-            and b.regular
-            and all(
-                overlap(a.turned(a.teeth, phase + lead), b.turned(b.teeth, -phase)) > _PUSH
-                for phase in np.linspace(-0.5, 0.5, DRIVE_PHASES, endpoint=False)
-                for lead in (-0.25, 0.25)
-            )
+        return all(
+            overlap(a.turned(a.teeth, phase + lead), b.turned(b.teeth, -phase)) > _PUSH
+            for phase in np.linspace(-0.5, 0.5, DRIVE_PHASES, endpoint=False)
+            for lead in (-0.25, 0.25)
         )

@@ -69,6 +69,11 @@ class Mesh(ABC):
     @abstractmethod
     def contact_ratio(self) -> float: ...
 
+    @property
+    def regular(self) -> bool:
+        """False if teeth differ, where the other tests take them to be alike."""
+        return True
+
     @abstractmethod
     def never_clashes(self) -> bool: ...
 
@@ -82,7 +87,9 @@ class Mesh(ABC):
 
         if (off := np.flatnonzero(np.abs(self.slip) > 1e-4)).size:
             yield fault("do not turn in the ratio of their teeth", off[0])
-        if self.contact_ratio < MIN_CONTACT_RATIO:
+        if not self.regular:
+            yield fault("have a tooth missing or misshapen")
+        elif self.contact_ratio < MIN_CONTACT_RATIO:
             yield fault(f"contact ratio is {self.contact_ratio:.2f}, under {MIN_CONTACT_RATIO}")
         elif not self.drives():
             yield fault("have over a quarter of a tooth of play")

@@ -94,11 +94,14 @@ def test_bad_designs_name_the_place_and_cause(solve, text, message):
 def test_every_example_solves(root):
     others = ("small-printer.toml", "lift.csv")
     solutions = [fab.solve(p) for p in (root / "examples").iterdir() if p.name not in others]
-    assert {solution.design.kind for solution in solutions} == {"chain", "cam", "wedge-clamp"}
+    kinds = {solution.design.kind for solution in solutions}
+    drawing = {"chain", "yokes", "axis-chains", "bezier", "spherical-chain", "algebraic", "linkage"}
+    assert kinds == {*drawing, "cam", "wedge-clamp"}
     for solution in solutions:
         assert (
             solution.figures()["drive"] if solution.design.kind == "chain" else not solution.notices
         )
+        assert len(solution.motion()["input_deg"]) >= 361
 
 
 def test_no_break_spaces_read_as_spaces(tmp_path):
