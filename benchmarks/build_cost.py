@@ -13,7 +13,11 @@ import time
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
-CHAINS = ("rosette.toml", "pear.svg", "butterfly.toml")
+DRAWING = (
+    *("rosette.toml", "pear.svg", "butterfly.toml", "chain-belts.toml", "yokes.toml"),
+    *("axis-chains.toml", "initials.toml", "sphere.toml", "algebraic-line.toml"),
+    *("algebraic-hyperbola.toml", "peaucellier.toml", "watt.toml"),
+)
 
 
 def measure(*arguments: str) -> tuple[float, float, str]:
@@ -33,7 +37,8 @@ def main() -> None:
     sources = [Path(name) for name in sys.argv[1:]]
     base = min(measure("-c", "import cadquery")[:2] for _ in range(3))
     print(f"import cadquery: {base[0]:.1f} s, {base[1]:.0f} MB")
-    for source in sources or [*(EXAMPLES / n for n in CHAINS), *sorted(EXAMPLES.glob("c*.toml"))]:
+    others = sorted(EXAMPLES.glob("c[al]*.toml"))
+    for source in sources or [*(EXAMPLES / name for name in DRAWING), *others]:
         options = ["--width", "150", "--links", "6"] if source.suffix == ".svg" else []
         with tempfile.TemporaryDirectory() as out:
             seconds, peak, output = measure("-m", "fab", "build", str(source), *options, "-o", out)

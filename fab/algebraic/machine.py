@@ -99,9 +99,7 @@ def _machine(solution: AlgebraicSolution, scale: float, spread: int) -> Assembly
     ]
     clear = (corners(hull(*machine.chassis.over, *machine.chassis.pads)) / u).real.max()
     pitch = Bank.pitch_for(LONGEST_THROW, spread)
-    axis = Axis(
-        "sum", u, 1j * u, -pitch * (len(terms) + 0.5), clear + pitch / 2 + 8 + 20 * spread, 0
-    )
+    axis = Axis("f", u, 1j * u, -pitch * (len(terms) + 0.5), clear + pitch / 2 + 8 + 20 * spread, 0)
     bank = Bank(machine, axis, cranks, spread)
     differentials = {
         shaft: Differential(machine, shaft)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -261,11 +260,8 @@ class Builder:
         return coordinates
 
     def _belts_to_buy(self) -> list[str]:
-        loops = Counter(belt.length for belt in self.belts if belt.kind == "gt2")
-        lines = [
-            f"{count} x GT2 closed belt, 6 mm wide and {length:g} mm long"
-            for length, count in sorted(loops.items())
-        ]
+        loops = sorted(belt.length for belt in self.belts if belt.kind == "gt2")
+        lines = [f"GT2 closed belt, 6 mm wide and {length:g} mm long" for length in loops]
         if cords := [belt.length + _KNOTS for belt in self.belts if belt.kind == "cord"]:
             metres = math.ceil(sum(cords) / 1000)
             lines.append(f"{metres} m of braided polyethylene fishing line, {CORD:g} mm")

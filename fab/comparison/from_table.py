@@ -24,7 +24,7 @@ Found = dict[str, tuple[int, str | None]]
 
 
 def _remedy(prediction: Prediction) -> str:
-    if prediction.rig.sheet:
+    if prediction.draws:
         return "Head the columns x_mm and y_mm, or x and y for pixels; input_deg is optional."
     output = next(name for name in prediction.columns if name != INPUT)
     return f"Head the columns as in the kit's motion.csv, such as {INPUT} and {output}."
@@ -43,7 +43,7 @@ def _find(table: Table, prediction: Prediction) -> Found:
             raise InputError(f"{table.path}: two columns could be {column}. Keep one of them.")
         if column:
             found[column] = place, unit_of(column) if heading == column else unit
-    if not table.header and prediction.rig.sheet and not any(any(c[2:]) for _, c in table.rows):
+    if not table.header and prediction.draws and not any(any(c[2:]) for _, c in table.rows):
         return {"x_mm": (0, None), "y_mm": (1, None)}
     return found
 
@@ -90,10 +90,10 @@ def _inputs(table: Table, inputs: np.ndarray, prediction: Prediction) -> np.ndar
 def read_csv(path: Path, prediction: Prediction, marks: Sequence[float] | None) -> Measurement:
     table, notices = read_table(path, _remedy(prediction)), list[str]()
     found, sheet = _find(table, prediction), prediction.rig.sheet
-    draws = sheet and {"x_mm", "y_mm"} <= set(found)
+    draws = prediction.draws and {"x_mm", "y_mm"} <= set(found)
     if not draws and (INPUT not in found or len(found) < 2):
         raise InputError(f"{path}: its header names no input and output to compare. {table.remedy}")
-    if marks and not draws:
+    if marks and not (draws and sheet):
         raise InputError(f"{path}: has no points of a drawing for marks to place. Leave them out.")
     numbers = _numbers(table, found, notices)
     sized = not draws or not {found["x_mm"][1], found["y_mm"][1]} & {None, *PIXELS}

@@ -109,7 +109,9 @@ def _read(
     if not picture:
         return read_csv(path, prediction, marks)
     if not sheet:
-        raise InputError(f"{path}: is a picture, but this kit draws nothing. Give a log or a CSV.")
+        raise InputError(
+            f"{path}: is a picture, but this kit draws on no sheet. Give a log or a CSV."
+        )
     return read_scan(path, sheet)
 
 

@@ -163,9 +163,6 @@ def add_tensioner(
     fixing = chassis.bolts(item, [pulleys.TENSIONER_BOLT], frame)
     b.belt(name, [*wheels, idler[-1]], loop.route, height)
     names = " and ".join(f"`{wheel}`" for wheel in wheels)
-    text = (
-        f"The {loop.length} mm belt goes round {names}. Screw an `idler`, with its 623 bearing, to "
-        f"a `{part.name}`, and that to the lone hole beside the belt. Swing it against the belt's "
-        f"{'teeth' if loop.inside else 'back'} until the belt is taut, and tighten. If the far side stays slack, it is a tooth out."
-    )
+    side = "teeth" if loop.inside else "back"
+    text = f"The {loop.length} mm belt goes round {names}, with a `{part.name}` on its {side}."
     return text, [move(item, *idler, *pin.items, way=[BELOW]), *fixing.screws]

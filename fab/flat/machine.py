@@ -36,6 +36,8 @@ SUPPLIES = (
     "Paper and masking tape",
 )
 PREPARE = (
+    "Write each part's name on it as it comes off the printer. Many differ only slightly, and "
+    "pulleys only in where their teeth are.",
     "Trim any elephant's foot from teeth, slots and bores.",
     "Press a 6801 bearing into each side of every round 21 mm seat, down to the lip, pushing on "
     "the outer ring only.",

@@ -48,6 +48,9 @@ def underneath(
             *(f"On `{shaft.name}`: {_listed(b, own)}." for shaft, own in lower.items() if own),
             f"Push `{pinion}` into its bearings. It needs no timing.",
             "Screw a `shaft-cap` on each shaft.",
+            "Screw an `idler`, with its 623 bearing, to each tensioner, and that to the lone hole "
+            "beside its belt. Swing it in until the belt is taut, and tighten. If the far span "
+            "stays slack, the belt is a tooth out.",
             *(text for text, _ in belts),
             *["Pull out the pins."] * any(shaft.pinned for shaft in shafts),
         ],

@@ -55,7 +55,8 @@ _NAMING = re.compile(r"\s*[rxy]\s*(\(\s*\w+\s*\)\s*)?=")
 def _tokens(text: str, variables: Collection[str]) -> Iterator[tuple[str, int]]:
     """Each in its plain spelling, with its column. Names that are run together are parted."""
     word = re.compile("|".join(sorted([*_WORDS, *variables], key=len, reverse=True)))
-    naming = _NAMING.match(text := text.lower())
+    text = text.lower()
+    naming = _NAMING.match(text) if "t" in variables else None
     for match in _TOKEN.finditer(text, naming.end() if naming else 0):
         token, column = match[0], match.start()
         if "".join(word.findall(token)) == token:

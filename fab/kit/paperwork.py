@@ -31,9 +31,9 @@ def _write_bill(kit: Kit, supplies: Sequence[str]) -> None:
         elif part.description:
             rows.append([name, count, *row, part.description, "", ""])
     rows.sort(key=lambda row: (row[3] == "optional", row[2] == "buy"))
-    for text in supplies:
+    for text, count in Counter(supplies).items():
         need = "optional" if text.startswith("Optional") else "required"
-        rows.append(["", 1, "supply", need, text, "", ""])
+        rows.append(["", count, "supply", need, text, "", ""])
     with (kit.folder / "bom.csv").open("w", newline="", encoding="utf-8") as file:
         header = ["part", "quantity", "source", "need", "description", "supports", "file"]
         csv.writer(file).writerows([header, *rows])

@@ -40,6 +40,11 @@ class Prediction:
     solution: dict[str, Any]
     columns: dict[str, np.ndarray]
 
+    @property
+    def draws(self) -> bool:
+        """On a sheet, or on a dome that is seen from above."""
+        return PEN in self.columns
+
     def at(self, column: str, inputs: Any) -> Any:
         return _extended(inputs, self.columns[INPUT], self.columns[column], self.rig.cyclic)
 
@@ -78,7 +83,7 @@ def load_prediction(folder: Path) -> Prediction:
         or any((np.diff(columns[name]) <= 0).any() for name in DRIVE)
     ):
         raise damaged(table.path, f"it does not match {RIG}")
-    if rig.sheet:
+    if {"x_mm", "y_mm"} <= set(columns):
         columns[PEN] = columns["x_mm"] + 1j * columns["y_mm"]
     solution = read_json(folder, "solution.json")
     if not isinstance(solution, dict) or not isinstance(solution.get("kind"), str):

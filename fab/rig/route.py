@@ -40,21 +40,26 @@ class Route:
 def completed(settings: Settings, prediction: Prediction, measured: bool) -> Settings:
     """With its defaults filled in. A run that measures nothing is a drawing: once, one way."""
     cyclic = prediction.rig.cyclic
-    if settings.one_way and not cyclic:
+    # A drawing with ends may be made once, and wound back by hand without its paper.
+    may_go_on = cyclic or (prediction.draws and settings.cycles in (None, 1) and not settings.home)
+    if settings.one_way and not may_go_on:
         raise InputError("one_way: this kit's input must not go round. Leave it out.")
     if settings.home and cyclic:
         raise InputError("home: this kit goes round, and would hit a switch. Leave it out.")
-    one_way = cyclic and not measured if settings.one_way is None else settings.one_way
+    one_way = may_go_on and not measured if settings.one_way is None else settings.one_way
     stroke = np.abs(np.diff(prediction.columns.get(PEN, [0]))).sum()
     seconds = max(_LEAST_SECONDS, prediction.extent(MOTOR) / _MOTOR_DEG_S, stroke / _PEN_MM_S)
     seconds = max(seconds, prediction.rig.safe_seconds or 0)
-    defaults = {"cycles": 2 if measured else 1, "seconds": round(float(seconds), 1)}
+    defaults = {
+        "cycles": 2 if measured and (cyclic or not one_way) else 1,
+        "seconds": round(float(seconds), 1),
+    }
     missing = {name: value for name, value in defaults.items() if getattr(settings, name) is None}
     return settings.model_copy(update=missing | {"one_way": one_way})
 
 
 def plan_route(settings: Settings, prediction: Prediction) -> Route:
-    """`settings` must be completed. The route ends at the first pose, or just off its switch."""
+    """`settings` must be completed. A route both ways ends at the first pose, or just off its switch."""
     assert settings.cycles and settings.seconds
     steps = prediction.extent(MOTOR) * settings.steps_per_turn / 360
     sweep, speed = round(steps), steps / settings.seconds
@@ -63,11 +68,12 @@ def plan_route(settings: Settings, prediction: Prediction) -> Route:
             f"seconds: {settings.seconds:g} needs {speed:.0f} steps/s, beyond the board's range. "
             f"Ask for {1.01 * steps / SPEEDS[1]:.3g} to {0.99 * steps / SPEEDS[0]:.3g}."
         )
+    cyclic = prediction.rig.cyclic
+    limits = {} if cyclic else {"x": (0, sweep)}
     if settings.one_way:
         if steps * settings.cycles > _MOST_STEPS:
             raise InputError(f"cycles: too many for one move. Ask for {_MOST_STEPS // sweep}.")
-        return Route(sweep, (round(steps * settings.cycles),), speed, {})
-    cyclic = prediction.rig.cyclic
+        return Route(sweep, (round(steps * settings.cycles),), speed, limits)
     low = round(sweep * (-_OVERRUN if cyclic else _SHORT_OF_ENDS))
     stops = (sweep - low, low) * settings.cycles + (() if settings.home else (0,))
-    return Route(sweep, stops, speed, {} if cyclic else {"x": (0, sweep)})
+    return Route(sweep, stops, speed, limits)

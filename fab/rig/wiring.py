@@ -57,7 +57,7 @@ def _sensor(prediction: Prediction, column: str, plug: str) -> Sensor:
 def wire(prediction: Prediction, changes: Mapping[str, str], simulated: bool) -> list[Sensor]:
     """The kit's own sensors with the user's changes. Only a virtual rig can track a pen."""
     plugs: dict[str, str] = {m.column: m.channel for m in prediction.rig.mounts if m.channel}
-    if simulated and prediction.rig.sheet:
+    if simulated and prediction.draws:
         plugs = {"x_mm": "encoder1", "y_mm": "encoder2", "input_deg": "angle"} | plugs
     columns = [c for c in prediction.columns if unit_of(c) in ("mm", "deg") and c != PEN]
     if unknown := [column for column in changes if column not in columns]:

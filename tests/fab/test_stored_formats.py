@@ -57,3 +57,20 @@ def test_format_1_kit(stored, tmp_path):
     report = fab.check(tmp_path)
     assert (report.faults, report.printed_pieces, report.bought_pieces) == ((), 20, 62)
     assert np.ptp(load_kit(tmp_path).pen_path()[:, 0]) == pytest.approx(1.5 * 50.8, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("kind", "height"),
+    [
+        ("yokes", 180.2),
+        ("axis-chains", 135.2),
+        ("bezier", 20.3),
+        ("spherical-chain", 100.0),
+        ("algebraic", 2.74),
+        ("linkage", 61.8),
+    ],
+)
+def test_format_1_drawing_families(stored, kind, height):
+    solution = fab.solve(stored / f"{kind}.toml")
+    assert solution.design.kind == kind
+    assert np.ptp(solution.motion()["y_mm"]) == pytest.approx(height, rel=0.01)

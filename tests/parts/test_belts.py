@@ -42,7 +42,7 @@ def test_an_open_belt_has_the_textbook_length(a, b, apart):
 @pytest.mark.parametrize("inside", [False, True])
 def test_every_loop_is_a_stock_length_and_never_crosses_itself(inside):
     chance, found = np.random.default_rng(3), 0
-    for _ in range(150):
+    for _ in range(150 if inside else 400):
         sizes = tuple(Pulley(int(teeth)) for teeth in chance.integers(16, 120, 2))
         for loop in loops(
             (0j, complex(*chance.uniform(-250, 250, 2))), sizes, chance.uniform(0.3, 0.7), inside

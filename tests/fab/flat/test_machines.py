@@ -50,7 +50,7 @@ def test_the_bill_lists_belts_rails_and_cord_and_the_plan_is_drawn(drawing_kit):
     with (kit.folder / "bom.csv").open() as file:
         bill = {row["description"]: int(row["quantity"]) for row in csv.DictReader(file)}
     assert sum(count for text, count in bill.items() if text.startswith("MGN12 rail")) == 6
-    assert sum(int(text.split()[0]) for text in bill if "GT2 closed belt" in text) == 4
+    assert sum(count for text, count in bill.items() if "GT2 closed belt" in text) == 4
     (metres,) = (int(text.split()[0]) for text in bill if "fishing line" in text)
     assert 1000 * metres > sum(belt.length for belt in kit.manifest.belts if belt.kind == "cord")
     write_plan(kit)

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import fab
+from fab.rig.prediction import load_prediction
+from fab.rig.route import completed, plan_route
+from fab.rig.settings import Settings
 
 NAMES = ["yokes", "axis-chains", "initials", "sphere", "algebraic-line", "watt", "chain-belts"]
 
@@ -24,3 +27,11 @@ def test_an_open_line_is_not_taken_for_a_closed_one(rigged, tmp_path, bow, ok):
     points = np.vstack([path, np.linspace(path[-1], path[0], 10 * bow)])
     np.savetxt(tmp_path / "points.csv", points, delimiter=",", header="x_mm,y_mm", comments="")
     assert fab.compare(folder, tmp_path / "points.csv").ok == ok
+
+
+def test_writing_is_done_once_and_not_wound_back_over_itself(rigged):
+    prediction = load_prediction(rigged("initials.toml")[0])
+    route = plan_route(completed(Settings(), prediction, measured=False), prediction)
+    assert route.stops == (route.sweep,) and route.limits == {"x": (0, route.sweep)}
+    with pytest.raises(fab.InputError, match="must not go round"):
+        completed(Settings(one_way=True, cycles=2), prediction, measured=False)
