@@ -105,6 +105,11 @@ class Option:
     remark: str = ""
 
 
+def extent_of(points: np.ndarray) -> str:
+    """As a headline gives it."""
+    return f"{np.ptp(points.real).round(6):.4g} x {np.ptp(points.imag).round(6):.4g} mm"
+
+
 def outline_columns(points: np.ndarray) -> Columns:
     return {"x_mm": points.real, "y_mm": points.imag}
 

@@ -109,7 +109,8 @@ def survey(given: Loaded, fit: Mapping[str, Any], progress: Progress) -> list[Op
         given = replace(given, design=given.design.model_copy(update={"fit": own_units}))
     if not isinstance(given.design, PenDesign):
         raise InputError(
-            f"{given.place}: a {given.design.kind} draws no curve. Give a drawing, or a design that draws."
+            f"{given.place}: a {given.design.kind} draws no curve. Give a drawing, or a design "
+            "that draws."
         )
     own = given.family.solve(given.design, given.folder, given.place)
     options = [_option(own)]

@@ -20,7 +20,7 @@ _SCREWS = (34.0, 45.0)
 
 
 def post(height: float) -> Bar:
-    """Between two plates, on its side: x outward and y up. Its first two bolts are at the bottom."""
+    """Between two plates, on its side: x outward and y up. Its first two bolts are the lower."""
     flanges = [shapely.box(0, y, POST_REACH, y + CARRIER) for y in (0, height - CARRIER)]
     profile = shapely.union_all([shapely.box(0, 0, POST_DEPTH, height), *flanges])
     ends = ((-HOUSING, 1.0), (height + HOUSING, -1.0))

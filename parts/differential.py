@@ -88,7 +88,7 @@ def pinion_bolts(printer: Printer) -> list[Bolt]:
 
 
 def spider(printer: Printer) -> cq.Shape:
-    """Keys on a long shaft, whose flat is on +x. Its pinions are on y; their nuts drop in on top."""
+    """Keys on a long shaft, whose flat is on +x. Its pinions are on y; their nuts drop in."""
     start, fit = pinion_faces(printer)[0], printer.press_fit_mm
     cone = turned([(0, _SPIDER_REACH), (4.5, _SPIDER_REACH), (2.5, start), (0, start)])
     solids = [box((-9, 9), (-_SPIDER_REACH, _SPIDER_REACH), (0, SPIDER))]

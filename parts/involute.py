@@ -92,7 +92,7 @@ class Toothed(Protocol):
 def meshing_angle(
     a: Toothed, tooth: float, towards_b: float, b: Toothed, towards_a: float
 ) -> float:
-    """Where `b` has a tooth, if `a` has one at `tooth`. Each gear's angles are about its own axis."""
+    """Where `b` has a tooth, if `a` has one at `tooth`. A gear's angles are about its own axis."""
     return towards_a + (math.pi + (towards_b - tooth) * a.teeth) % math.tau / b.teeth
 
 

@@ -188,7 +188,7 @@ def hub_deck(
     plate: float = PLATE,
     extra: Sequence[cq.Shape] = (),
 ) -> cq.Shape:
-    """A plate round `outline` that carries the hub and a pair of bearings, and any `extra` solids."""
+    """A plate round `outline` with the hub, a pair of bearings, and any `extra` solids."""
     low = plate - PLATE
     holes = [placed(housing(printer), z=low)]
     holes += marks.number(label, polar(14.2, hub.mark + 2), hub.mark + 2, 0)

@@ -201,7 +201,7 @@ def first_deck(hub: Hub, printer: Printer) -> cq.Shape:
 def bracket(shell: Shell, axes: list[np.ndarray], pin: np.ndarray, printer: Printer) -> cq.Shape:
     """Holds an axle on each of the frames `axes`, and has a hole on the frame `pin`'s z axis.
 
-    It is made where it hangs, with the centre at the origin, and prints upside down.
+    Those are about the centre, in the first link. It prints upside down, its top on z = 0.
     """
     top, face = shell.bracket + BRACKET, shell.top + GAP
     rays = [(axis[:3, 3], axis[:3, 2]) for axis in (*axes, pin)]
@@ -221,7 +221,7 @@ def bracket(shell: Shell, axes: list[np.ndarray], pin: np.ndarray, printer: Prin
         cutters += [
             placed(c, z=face).moved(location(axis)) for c in (*axle_seat(ORIGIN, 0, printer), well)
         ]
-    return finished(solids, cutters)
+    return placed(finished(solids, cutters).rotate((0, 0, 0), (1, 0, 0), 180), z=top)
 
 
 def dome(radius: float, extent: float, printer: Printer) -> cq.Shape:

@@ -56,7 +56,7 @@ def chain_of():
 
 @pytest.fixture(scope="session")
 def build_unpictured():
-    """`fab.build` with its whole check, but without the renderings or assembly.step, which are slow.
+    """`fab.build` with its whole check, but no renderings or assembly.step, which are slow.
 
     Without `step`, no part's STEP is written or read back either.
     """

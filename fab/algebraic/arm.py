@@ -114,6 +114,9 @@ class Arm:
         body, moves, steps = hang_last(
             b, above, socket @ at(angle=self.second.phase - self.first.phase), hub, make
         )
-        first = "Slide a nut into the slot in the end of `link1`. Pin that link to the chassis again, with the dot on `phi` towards the elbow."
+        first = (
+            "Slide a nut into the slot in the end of `link1`. Pin that link to the chassis "
+            "again, with the dot on `phi` towards the elbow."
+        )
         b.step("The arm's second link", [first, *steps], *moves)
         return f"{body}-upper"

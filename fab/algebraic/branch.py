@@ -75,7 +75,8 @@ def singular_points(f: Polynomial) -> list[tuple[complex, str]]:
         found += [point] * all(abs(point - other) > 5e-3 for other in found)
     if len(found) > f.degree * (f.degree - 1) / 2:
         raise DesignError(
-            "The equation has a repeated factor, so no chain can hold the pen on it. Take out the power."
+            "The equation has a repeated factor, so no chain can hold the pen on it. Take out "
+            "the power."
         )
     places = np.array(sorted(found, key=lambda point: (round(point.real, 4), point.imag)), complex)
     bends = f.at(places, 2, 0) * f.at(places, 0, 2) - f.at(places, 1, 1) ** 2
@@ -86,7 +87,7 @@ def singular_points(f: Polynomial) -> list[tuple[complex, str]]:
 
 
 def _walk(constraint: Constraint, start: complex, way: int) -> tuple[list[complex], bool]:
-    """Steps from the start, and whether they come round to it. They go straight on at a crossing."""
+    """Steps from the start, straight over any crossing, and whether they come round to it."""
     slope, fastest = (
         complex(constraint.slope(start)),
         max(abs(k.theta) + abs(k.phi) for k in constraint.terms),

@@ -1,4 +1,4 @@
-"""f(x, y) as the shadow of a chain, where x + iy = a exp(i theta) + b exp(i phi); and part counts."""
+"""f(x, y) as the shadow of a chain, where x + iy = a exp(i theta) + b exp(i phi)."""
 
 from __future__ import annotations
 
@@ -36,11 +36,9 @@ class Term:
 
     @property
     def label(self) -> str:
-        parts = [f"{k:+}{name}" for k, name in ((self.theta, "θ"), (self.phi, "φ")) if k]
-        return "".join(
-            part.replace("1", "") if abs(k) == 1 else part
-            for part, k in zip(parts, filter(None, (self.theta, self.phi)), strict=True)
-        ).lstrip("+")
+        multiples = ((self.theta, "θ"), (self.phi, "φ"))
+        parts = (f"{k:+}".removesuffix("1" * (abs(k) == 1)) + name for k, name in multiples if k)
+        return "".join(parts).lstrip("+")
 
 
 @dataclass(frozen=True)
@@ -77,7 +75,7 @@ class Constraint:
 
 
 def expand(f: Polynomial, arm: tuple[float, float]) -> Constraint:
-    """With one term for each pair of multiples. No sampling is used: the products are multiplied out."""
+    """With one term for each pair of multiples. The products are multiplied out, not sampled."""
     n, (a, b) = f.degree, arm
     forward = np.array([[0, 0, 0], [0, 0, b], [0, a, 0]], complex)
     x, y = (forward + forward[::-1, ::-1]) / 2, (forward - forward[::-1, ::-1]) / 2j

@@ -1,4 +1,4 @@
-"""An algebraic curve's picture: the arm on it, the constraining chain, and the drive between them."""
+"""An algebraic curve's picture: the arm on it, the constraining chain, and the drive."""
 
 from __future__ import annotations
 
@@ -93,7 +93,8 @@ def _drive(axes: Axes, solution: AlgebraicSolution) -> None:
         note(x, 0.3, f"link {x}\n{term.length:.3g}\n{term.label}", "round", "C0")
     axes.set(xlim=(-0.6, len(terms) + 0.6), ylim=(-0.4, 4.4))
     axes.set_title(
-        "The drive: belts from the arm, ratios, and differentials (+), to each link's length and angle",
+        "The drive: belts from the arm, ratios, and differentials (+), to each link's length and "
+        "angle",
         fontsize=10,
     )
     axes.set_axis_off()

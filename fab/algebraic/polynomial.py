@@ -75,8 +75,8 @@ def parse(equation: str, place: str) -> Polynomial:
         a, b = (Polynomial.of(formula.evaluate(side, {"x": x, "y": y}, place)) for side in sides)
     except _NoPolynomialError as error:
         raise InputError(
-            f"{place}: is no polynomial of degree {MAX_DEGREE} or less. Use whole powers of x and y, "
-            "multiply through by any divisor, and square away any root."
+            f"{place}: is no polynomial of degree {MAX_DEGREE} or less. Use whole powers of x and "
+            "y, multiply through by any divisor, and square away any root."
         ) from error
     table = a.table - b.table
     if not (np.abs(table) < 1e100).all():

@@ -17,7 +17,7 @@ from fab.assembly.plan import laid_out
 from fab.chain.design import PenDesign
 from fab.design import Length, Offset
 from fab.errors import DesignError
-from fab.families import Columns, outline_columns
+from fab.families import Columns, extent_of, outline_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +28,7 @@ _ON_CURVE = 1e-6
 
 
 class AlgebraicDesign(PenDesign):
-    """The arm's pivot is at the origin. With the elbow "down", its second link turns to the left."""
+    """The arm pivots at the origin. With the elbow "down", its second link turns to the left."""
 
     equation: str
     arm: tuple[Length, Length]
@@ -82,8 +82,9 @@ class AlgebraicSolution:
         terms, path = self.constraint.terms, self.pen((self.stroke or self.branch).angles)
         adders = sum(term.adds for term in terms)
         return (
-            f"A chain of {len(terms)} link{'s' * (len(terms) > 1)}, with {adders} differential{'s' * (adders != 1)}, "
-            f"holds the pen to the curve over {np.ptp(path.real).round(6):.4g} x {np.ptp(path.imag).round(6):.4g} mm."
+            f"A chain of {len(terms)} link{'s' * (len(terms) > 1)}, with {adders} "
+            f"differential{'s' * (adders != 1)}, holds the pen to the curve over "
+            f"{extent_of(path)}."
         )
 
     def figures(self) -> dict[str, Any]:
@@ -164,8 +165,9 @@ class AlgebraicSolution:
             f"({p.real:.4g}, {p.imag:.4g})" for p in self.pen(stroke.angles[[0, -1]]).round(6)
         )
         notice = (
-            f"The kit draws from {first} to {last}, where its {'first' if stroke.driven == 1 else 'second'} link "
-            "can drive the other and the pen is clear of the arm. branch.csv has the whole branch."
+            f"The kit draws from {first} to {last}, where its "
+            f"{'first' if stroke.driven == 1 else 'second'} link can drive the other and the pen "
+            "is clear of the arm. branch.csv has the whole branch."
         )
         return replace(self, stroke=stroke, notices=(*self.notices, notice))
 
@@ -186,7 +188,8 @@ def _start(design: AlgebraicDesign, f: Polynomial, notices: list[str]) -> comple
     ]
     if not len(points):
         raise DesignError(
-            "No point of the curve is within the arm's reach. Change the arm's lengths, or move the curve."
+            "No point of the curve is within the arm's reach. Change the arm's lengths, or move "
+            "the curve."
         )
     square = math.hypot(*design.arm) / reach
     point = points[

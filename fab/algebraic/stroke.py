@@ -26,7 +26,7 @@ _WIDEST, _SHORTEST, _ROWS = math.radians(140), 15.0, 361
 
 @dataclass(frozen=True)
 class Stroke:
-    """`driven` is 1 if the crank turns the first link, and 1j if the second. Its angle changes evenly."""
+    """`driven` is 1 if the crank turns the first link, and 1j if the second. It steps evenly."""
 
     angles: np.ndarray
     driven: complex
@@ -46,9 +46,10 @@ def too_large(constraint: Constraint) -> str | None:
     count, adders = len(constraint.terms), sum(term.adds for term in constraint.terms)
     if count > MAX_TERMS or adders > MAX_DIFFERENTIALS:
         return (
-            f"This curve is too large to lay out: it has {count} terms, {adders} of them with a differential, "
-            f"and a kit has at most {MAX_TERMS} and {MAX_DIFFERENTIALS}. Their play would add up to more than "
-            "the smallest terms. Kits are for lines and conics; `solve --plot` draws this curve's drive."
+            f"This curve is too large to lay out: it has {count} terms, {adders} of them with a "
+            f"differential, and a kit has at most {MAX_TERMS} and {MAX_DIFFERENTIALS}. Each term "
+            "adds a yoke and its play. Kits are for lines and conics; `solve --plot` draws this "
+            "curve's drive."
         )
     return None
 

@@ -15,6 +15,12 @@ CRANK = "crank"
 _UNDER = -sizes.GAP - sizes.FACE
 
 
+def how_to_turn(turns: float) -> str:
+    """For a drawing that takes so many turns of the crank, anticlockwise."""
+    way = f"{'anti' if turns > 0 else ''}clockwise seen from above"
+    return f"Turn the crank {abs(turns):.3g} times, {way}, for one drawing."
+
+
 def add_crank_shaft(b: Builder, gear: Gear, plate: np.ndarray) -> tuple[str, list[str]]:
     """The pinion under the plate, its dotted tooth along x; also the bearings it runs in."""
     make = partial(gears.shaft_gear, gear, b.printer)

@@ -131,7 +131,7 @@ class Roller:
 def place_wheel(
     b: Builder, name: str, body: str, face: np.ndarray, size: str, wheel: Part | None, pin: Fastened
 ) -> list[str]:
-    """A small bearing that turns on `pin`, as a roller on `face` does, and any wheel that it is in."""
+    """A small bearing on `pin`, placed as for a roller on `face`, and any wheel round it."""
     b.body(name, body, face)
     turning = [b.place(small_bearing(size), name, face @ at(z=rollers.SEAT), f"{name}-bearing")]
     if wheel:

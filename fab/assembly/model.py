@@ -100,7 +100,7 @@ class Wheel(Record):
 
 
 class Belt(Record):
-    """A level GT2 loop or an open cord. `height` is of its middle, and `length` of its pitch line."""
+    """A level GT2 loop or open cord. `height` is of its middle, and `length` of its pitch line."""
 
     name: str
     kind: Literal["gt2", "cord"]

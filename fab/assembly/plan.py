@@ -121,7 +121,10 @@ def laid_out(lay_out: Callable[[float], T], scale: float, step: float = 1.07, st
     try:
         return lay_out(scale)
     except LayoutError as error:
-        remedy = f"No [print] scale{' near this' * (steps < 20)} helps: change the design's proportions, or use a larger printer."
+        remedy = (
+            f"No [print] scale{' near this' * (steps < 20)} helps: change the design's "
+            "proportions, or use a larger printer."
+        )
         others = {float(f"{scale * step**k:.2g}") for k in range(-steps, steps + 1)} - {scale}
         for other in sorted(others, key=lambda other: abs(np.log(other / scale))):
             with suppress(LayoutError):

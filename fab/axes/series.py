@@ -38,7 +38,7 @@ class Term:
 
 @dataclass(frozen=True)
 class Sums:
-    """The terms of x and of y, the slowest first. The curve's own formula goes round `laps` times."""
+    """The terms of x and of y, slowest first. The curve's own formula goes round `laps` times."""
 
     centre: complex
     axes: tuple[tuple[Term, ...], tuple[Term, ...]]
@@ -115,7 +115,10 @@ class Fitter:
         fit, error = self.best(
             min(MAX_TERMS, count or (MAX_TERMS if self.exact else DEFAULT_TERMS))
         )
-        choice = f"Up to {DEFAULT_TERMS} terms are used on each axis. Choose with --links N or --tolerance MM."
+        choice = (
+            f"Up to {DEFAULT_TERMS} terms are used on each axis. Choose with --links N or "
+            "--tolerance MM."
+        )
         return (
             fit,
             error,

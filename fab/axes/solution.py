@@ -12,7 +12,7 @@ import numpy as np
 from fab.axes.series import Fitter, Sums
 from fab.chain.design import CurveDesign
 from fab.chain.fourier import inputs
-from fab.families import Columns, outline_columns
+from fab.families import Columns, extent_of, outline_columns
 from fab.inputs.curve import Curve, load_curve
 from fab.plots import graph, plan_view
 
@@ -37,8 +37,8 @@ class AxesSolution:
     def headline(self) -> str:
         outline, (x, y) = self.target.outline, map(len, self.sums.axes)
         return (
-            f"{x} {self.noun}{'s' * (x != 1)} for x and {y} for y draw the {np.ptp(outline.real):.4g} x "
-            f"{np.ptp(outline.imag):.4g} mm curve within {self.max_error:.2f} mm."
+            f"{x} {self.noun}{'s' * (x != 1)} for x and {y} for y draw the {extent_of(outline)} "
+            f"curve within {self.max_error:.2f} mm."
         )
 
     def figures(self) -> dict[str, Any]:

@@ -138,7 +138,10 @@ class _Chain:
         screws = saddle.bolts(bar.name, bolts, frame).screws
         b.contacts.append(Contact(a=self.roller, b=bar.name, kind="cam"))
         self.machine.top = max(self.machine.top, top)
-        text = f"Lay `{bar.name}` over the roller of chain {axis.name}, and screw it to `{saddle.name}`, square to the rail."
+        text = (
+            f"Lay `{bar.name}` over the roller of chain {axis.name}, and screw it to "
+            f"`{saddle.name}`, square to the rail."
+        )
         return partial(
             b.step, f"Slot for chain {axis.name}", [text], move(bar.name, way=[ABOVE]), *screws
         )

@@ -52,7 +52,7 @@ class Carousel:
         return pin_radius(self.wheel(chain)[0]) * outward / abs(outward)
 
     def posts(self) -> list[tuple[complex, float]]:
-        """Each one's inner face and the angle at which it points outward. Every chain is between two."""
+        """Each one's inner face, and the way that it points outward. Two flank every chain."""
         bearings = [
             -math.pi / 2 - (k - 0.5) * self.geneva.step for k in range(len(self.pivots) + 1)
         ]

@@ -87,7 +87,7 @@ def fitted(basis: Basis, line: np.ndarray) -> np.ndarray:
         return np.asarray(straight + np.pad(values[:2] + 1j * values[2:4], 1))
 
     def misses(values: np.ndarray) -> np.ndarray:
-        """Each point has a place of its own on the curve. They keep roughly even, and so in order."""
+        """Each point has its own place on the curve. They keep roughly even, and so in order."""
         s = np.pad(values[4:], 1, constant_values=(0, 1))
         off = basis(s) @ controls(values) - points
         return np.concatenate(

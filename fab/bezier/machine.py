@@ -14,7 +14,8 @@ from fab.assembly.model import Assembly, Move, Part, Writing
 from fab.assembly.plan import LayoutError, band, corners, disc
 from fab.bezier import carousel
 from fab.bezier.roof import LOWERED, Roof
-from fab.bezier.solution import LEAD_IN, BezierSolution, Segment
+from fab.bezier.segments import Segment
+from fab.bezier.solution import LEAD_IN, BezierSolution
 from fab.bezier.table import MID_DWELL, PAPER, Table
 from fab.chain import planner
 from fab.chain.fourier import Link
@@ -102,7 +103,8 @@ class _Posts:
         b.step(
             "Posts",
             [
-                f"Stand a `{posts[0].parts[0]}` at the end of each long strut, flange outward, and screw it from below.{laps}"
+                f"Stand a `{posts[0].parts[0]}` at the end of each long strut, flange outward, "
+                f"and screw it from below.{laps}"
             ],
             *moves,
         )
@@ -172,8 +174,10 @@ def _machine(solution: BezierSolution, scale: float, spread: int) -> Assembly:
     b.step(
         "Lower the roof",
         [
-            f"{how} in the socket of `input`. Turn the crank until the bar's narrow side faces as it does in `roof-shaft`.",
-            "With a second pair of hands, turn the roof over and lower it onto the rod, the bar and the posts. Screw it down, and pull out all the pins.",
+            f"{how} in the socket of `input`. Turn the crank until the bar's narrow side faces as "
+            "it does in `roof-shaft`.",
+            "With a second pair of hands, turn the roof over and lower it onto the rod, the bar "
+            "and the posts. Screw it down, and pull out all the pins.",
         ],
         move(*coupling, way=[ABOVE]),
         move(*whole, way=[ABOVE]),
@@ -183,8 +187,11 @@ def _machine(solution: BezierSolution, scale: float, spread: int) -> Assembly:
     b.step(
         "Write",
         [
-            "Print `sheet.pdf` at actual size, cut it out, and tape it on the table, FRONT outward.",
-            f"Snap a pen into each clip. With the table raised under it, set its tip on the paper and its clip {geneva.PRESS:g} mm above the stop screw. Each 0.5 mm more draws 1 degree further at each end.",
+            "Print `sheet.pdf` at actual size, cut it out, and tape it on the table, FRONT "
+            "outward.",
+            "Snap a pen into each clip. With the table raised under it, set its tip on the paper "
+            f"and its clip {geneva.PRESS:g} mm above the stop screw. Each 0.5 mm more draws 1 "
+            "degree further at each end.",
             f"{station.how(turns)} Take the sheet off before you wind back.",
         ],
         *snaps,

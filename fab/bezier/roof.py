@@ -98,7 +98,8 @@ class Roof:
                 text,
                 "Work with its splices down, and its key sockets up. Push `roof-shaft` into its "
                 "bearings from that side, screw on a `shaft-cap`, and pin the pulley to the roof.",
-                f"Lay the {plan.loop.length} mm belt round the pulley, and round each chain's key socket.",
+                f"Lay the {plan.loop.length} mm belt round the pulley, and round each chain's key "
+                "socket.",
             ],
             *moves,
             move(self.shaft, *joint.nuts, way=[BELOW]),

@@ -109,7 +109,7 @@ class Table:
         ], "`table` to `table-arm` with a `splice` underneath, and that"
 
     def fit(self, height: float) -> None:
-        """Add the table and its step. Its rod reaches up through a roof whose top is at `height`."""
+        """Add the table and its step. Its rod goes through a roof whose top is at `height`."""
         b, plan, printer = self.b, self.plan, self.b.printer
         body, frame = (
             b.body("table", GROUND, on(plan.axis), both=True),
@@ -141,8 +141,8 @@ class Table:
             [
                 f"Screw {arm} to the flat side of `geneva-wheel`. Press the `rod` through until it "
                 f"stands {HOUSING:g} mm out of the wheel's boss, and glue it if it is not tight.",
-                "Turn `geneva-driver` as in `plan.png`. Grease its cam and the rod, and drop the rod "
-                "into the chassis, with the table towards the front.",
+                "Turn `geneva-driver` as in `plan.png`. Grease its cam and the rod, and drop the "
+                "rod into the chassis, with the table towards the front.",
             ],
             move(wheel, rod, *pieces, *joint.items, way=[ABOVE]),
         )

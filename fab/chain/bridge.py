@@ -40,7 +40,8 @@ class Bridge:
                 "The machine is built upside down. Stand the three "
                 f"`{stand.legs[0].parts[0]}` on their top arms, lay `bridge` in their steps with "
                 "its key socket facing up, and screw through it into the legs.",
-                "Push `crank-pinion` into the bridge's bearings from that side. It needs no timing.",
+                "Push `crank-pinion` into the bridge's bearings from that side. It needs no "
+                "timing.",
             ],
             move(bridge, *bearings),
             *stand.top_moves(),

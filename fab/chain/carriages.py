@@ -73,7 +73,10 @@ def geared(b: Builder, pinion: str, gear: Gear, timing: str = "") -> Driver:
     def drive(deck: str, hub: links.Hub) -> Drive:
         assert isinstance(hub.gear, Gear)
         b.mesh(pinion, gear, deck, hub.gear)
-        dot = f"The dotted tooth of `{pinion}` must lie in the gap at the middle of the deck's window."
+        dot = (
+            f"The dotted tooth of `{pinion}` must lie in the gap at the middle of the deck's "
+            "window."
+        )
         return Drive(timing or dot)
 
     return drive

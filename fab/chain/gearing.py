@@ -1,7 +1,8 @@
 """Tooth counts for one stage: the four gears, or two pulleys, that set the next link's speed.
 
 Seen from link j, the `sun` (fixed to link j - 1) drives the `planet`; the planet's layshaft
-carries the `pinion`, which drives the `hub` gear of link j + 1. Or a belt goes straight from a sun to a hub, which gives a ratio of the same sign.
+carries the `pinion`, which drives the `hub` gear of link j + 1. Or a belt goes straight from a
+sun to a hub, which gives a ratio of the same sign.
 """
 
 from __future__ import annotations

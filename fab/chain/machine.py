@@ -65,9 +65,8 @@ def assemble(design: ChainDesign, ground: complex, train: Train) -> Assembly:
             "With the timing pin in, the links stand as in `curve.png`. Pull the pin out.",
             f"Snap the pen into its clip from the side, tip on the paper, with the clip about "
             f"{sizes.PEN_FLOAT:g} mm above its stop screw.",
-            f"Turn the crank {abs(turns)} times, {'anti' if turns > 0 else ''}clockwise seen from "
-            "above, for one drawing. Keep to that direction: the parts are timed to cancel its "
-            "backlash, and the other way doubles it.",
+            f"{drives.how_to_turn(float(turns))} Keep to that direction: the parts are timed to "
+            "cancel its backlash, and the other way doubles it.",
         ],
         snap,
     )

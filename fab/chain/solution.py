@@ -20,7 +20,7 @@ from fab.chain.fourier import Link, inputs, joints
 from fab.chain.gearing import DRIVE_TEETH, MODULE, MOTOR_TEETH, AnyStage, BeltStage
 from fab.chain.planner import Train
 from fab.errors import DesignError
-from fab.families import Columns, outline_columns
+from fab.families import Columns, extent_of, outline_columns
 from fab.inputs.curve import Curve, load_curve
 
 if TYPE_CHECKING:
@@ -47,9 +47,8 @@ class ChainSolution:
         return self.train.forecast if isinstance(self.train, Train) else None
 
     def headline(self) -> str:
-        width, height = np.ptp(self.target.outline.real), np.ptp(self.target.outline.imag)
         count = "1 link draws" if len(self.links) == 1 else f"{len(self.links)} links draw"
-        text = f"{count} the {width:.4g} x {height:.4g} mm curve within {self.max_error:.2f} mm."
+        text = f"{count} the {extent_of(self.target.outline)} curve within {self.max_error:.2f} mm."
         if not self.forecast:
             return text
         known = report.figures(self.forecast, self.design)

@@ -20,7 +20,7 @@ _PUSH, _FILM = 0.01, 0.02  # cubic mm, and mm
 
 
 class _Wheel:
-    """The teeth of one gear that come near the mesh, at `zone`. Its axis points away from the apex."""
+    """The teeth of one gear that come near the mesh, at `zone`. Its axis points from the apex."""
 
     def __init__(self, solid: m3.Manifold, axis: Joint, teeth: int, zone: m3.Manifold) -> None:
         self.axis, self.pitch, self.solid, self.zone = axis, math.tau / teeth, solid, zone

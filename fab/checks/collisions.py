@@ -2,8 +2,8 @@
 
 A pair of items is cleared by the first argument that holds: boxes round them never meet; they never
 share a height along the axes they turn about, or a distance from where those meet; the rings they
-sweep never meet; they are gears that roll clear; or all that one could cover by spinning stays clear
-of the other. Any other pair is followed through the motion in steps no longer than their gap.
+sweep never meet; they are gears that roll clear; or all that one could cover by spinning stays
+clear of the other. Any other pair is followed through the motion in steps no longer than their gap.
 """
 
 from __future__ import annotations

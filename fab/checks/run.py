@@ -29,7 +29,10 @@ def gear_meshes(kit: Kit, motions: Motions) -> tuple[dict[frozenset[str], Mesh],
         elif len(path) == 2 and apex is not None and contact.apex:
             meshes[frozenset((contact.a, contact.b))] = BevelMesh(contact, motions, path, apex)
         else:
-            problem = f"do not both turn, on {'meeting' if contact.apex else 'parallel'} axes in one carrier"
+            problem = (
+                f"do not both turn, on {'meeting' if contact.apex else 'parallel'} axes in one "
+                "carrier"
+            )
             faults.append(Fault("mesh", (contact.a, contact.b), problem, kit.input_at(0)))
     return meshes, faults
 

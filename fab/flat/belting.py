@@ -1,4 +1,4 @@
-"""Belts under a chassis: the pulleys, stock length, level and tensioner that leave each one clear."""
+"""Belts under a chassis: the pulleys, stock length, level and tensioner that keep each clear."""
 
 from __future__ import annotations
 
@@ -9,18 +9,19 @@ from fractions import Fraction
 from functools import partial
 from itertools import islice
 
+import numpy as np
 import shapely
 
-from fab.assembly.builder import BELOW, FLIPPED, at, move, on
+from fab.assembly.builder import BELOW, FLIPPED, GROUND, Builder, at, move, on
 from fab.assembly.fittings import idler_part, place_wheel
 from fab.assembly.model import Move, Part
-from fab.assembly.plan import band, disc
+from fab.assembly.plan import band, disc, xy
 from fab.flat.chassis import EVERY_LEVEL, Chassis
 from fab.flat.outline import strut
-from fab.flat.shafts import Shaft
+from fab.flat.shafts import KNOB, Shaft
 from parts import pulleys
 from parts.belts import IDLER, Loop, Pulley, loops
-from parts.sizes import CARRIER, HOUSING, POST
+from parts.sizes import BEARING_OUTSIDE, CARRIER, HOUSING, POST
 
 LEVELS = range(1, 7)
 MIN_TEETH, MAX_TEETH = 30, 160
@@ -104,7 +105,13 @@ def _near(
 
 def find_run(chassis: Chassis, a: End, b: End, ratio: Fraction) -> Run | None:
     """To turn `b` at `ratio` times the speed of `a`: small pulleys, little slack, a high level."""
-    sizes, levels = list(_sizes(ratio, (a, b))), []
+    room = [shapely.distance(chassis.keep_out, disc(end.shaft.place, _CLEAR)) for end in (a, b)]
+    sizes = [
+        pair
+        for pair in _sizes(ratio, (a, b))
+        if not any(size.tip_radius > most for size, most in zip(pair, room, strict=True))
+    ]
+    levels = []
     for level in [end.fixed[1] for end in (a, b) if end.fixed] or LEVELS:
         height = chassis.top + level_floor(level) + pulleys.BELT_MIDDLE
         stacked = (layer for end in (a, b) if not end.fixed for layer in end.shaft.layers)
@@ -125,6 +132,22 @@ def find_run(chassis: Chassis, a: End, b: End, ratio: Fraction) -> Run | None:
         if run := next(filter(None, runs), None):
             return run
     return None
+
+
+def trial_end(chassis: Chassis, place: complex) -> End:
+    """Of a shaft that is not yet in the machine."""
+    return End(Shaft(Builder(chassis.b.printer), "trial", GROUND, place, 0, KNOB))
+
+
+def countershaft_places(chassis: Chassis, a: complex, b: complex) -> np.ndarray:
+    """A few that are clear above and below, and not too near either shaft; the nearest first."""
+    round_about = np.exp(1j * np.radians(np.arange(0, 360, 30)))
+    places = (a + b) / 2 + np.append(0, np.outer(np.arange(20, 260, 20), round_about))
+    taken = shapely.union_all(
+        [*chassis.over, *chassis.holes, chassis.obstacles(list(chassis.under))]
+    )
+    clear = ~shapely.dwithin(taken, shapely.points(xy(places)), BEARING_OUTSIDE)
+    return places[clear & (np.minimum(np.abs(places - a), np.abs(places - b)) > 90)][:18:3]
 
 
 def add_run(chassis: Chassis, run: Run, name: str) -> tuple[str, list[Move]]:

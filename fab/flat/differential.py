@@ -89,8 +89,8 @@ class Differential:
 
     def prepare(self) -> None:
         text = (
-            "Drop two nuts into a `spider`. Press a 623 bearing into each `bevel-pinion`, and screw "
-            "one to each end, teeth inward. On its shaft, the spider goes between the two side "
-            "gears, which face each other and mesh with it in any way."
+            "Drop two nuts into a `spider`. Press a 623 bearing into each `bevel-pinion`, and "
+            "screw one to each end, teeth inward. On its shaft, the spider goes between the two "
+            "side gears, which face each other and mesh with it in any way."
         )
         self.b.step(f"Differential of {self.shaft.name}", [text], *self._moves, bench=True)

@@ -15,11 +15,11 @@ import shapely
 from fab.assembly.builder import BELOW, GROUND, Builder, move, on
 from fab.assembly.fittings import pen_part
 from fab.assembly.model import Assembly, Contact, Move, Part, Pen, Rigging
-from fab.assembly.plan import CrowdedError, LayoutError, band, disc, laid_out, xy
+from fab.assembly.plan import CrowdedError, LayoutError, band, disc, laid_out
 from fab.chain.design import PenDesign
 from fab.chain.gearing import MODULE
 from fab.flat import stacking
-from fab.flat.belting import End, add_run, find_run, level_floor
+from fab.flat.belting import End, add_run, countershaft_places, find_run, level_floor, trial_end
 from fab.flat.chassis import EVERY_LEVEL, Chassis
 from fab.flat.shafts import KNOB, PINNED_KNOB, Head, Shaft
 from fab.flat.sheet import sheet_for, stops_for
@@ -48,7 +48,7 @@ PREPARE = (
 )
 REMEDY = "Try another [print] scale, or a printer with a larger bed."
 _UNDER_CAPS = 3.0
-_MOST_SPREAD, _COUNTERSHAFT_TRIES = 2, 6
+_MOST_SPREAD = 2
 
 
 def at_some_scale(make: Callable[[float, int], Assembly], design: PenDesign) -> Assembly:
@@ -108,7 +108,7 @@ class Machine:
         self.shafts.append(shaft)
 
     def pinion(self, name: str, place: complex, gear: Gear, tooth: float) -> Shaft:
-        """A pinned shaft whose head is a gear, just above the chassis, with a tooth at that angle."""
+        """A pinned shaft whose head is a gear just above the chassis, a tooth at that angle."""
         head = Head(
             partial(gears.spur_gear, gear), FACE, f"Gear of {gear.teeth} teeth, on its shaft"
         )
@@ -136,22 +136,9 @@ class Machine:
         if self.try_belt(a, b, ratio):
             return
         first = Fraction(math.sqrt(ratio)).limit_denominator(3) or Fraction(1, 4)
-        middle, chassis = (a.shaft.place + b.shaft.place) / 2, self.chassis
-        places = (
-            middle
-            + np.outer(
-                np.arange(0, 260, 20), np.exp(1j * np.radians(np.arange(0, 360, 30)))
-            ).ravel()[11:]
-        )
-        taken = shapely.union_all(
-            [*chassis.over, *chassis.holes, chassis.obstacles(list(chassis.under))]
-        )
-        places = places[~shapely.dwithin(taken, shapely.points(xy(places)), BEARING_OUTSIDE)]
-        places = places[
-            np.minimum(np.abs(places - a.shaft.place), np.abs(places - b.shaft.place)) > 90
-        ]
-        for place in places[: 3 * _COUNTERSHAFT_TRIES : 3]:
-            trial = End(Shaft(Builder(self.b.printer), "trial", GROUND, place, 0, KNOB))
+        chassis = self.chassis
+        for place in countershaft_places(chassis, a.shaft.place, b.shaft.place):
+            trial = trial_end(chassis, place)
             if find_run(chassis, trial, b, ratio / first) and find_run(chassis, a, trial, first):
                 between = self.shaft(
                     f"countershaft-{len(self.shafts)}", place, PINNED_KNOB, pinned=True
@@ -181,7 +168,7 @@ class Machine:
     ) -> None:
         """Once all is drilled and belted: the steps for the chassis and all that is on its shafts.
 
-        `fit_shafts` adds a step for any that are `loose`. With `stops`, three feet locate the sheet.
+        `fit_shafts` adds steps before the underside. With `stops`, three feet locate the sheet.
         """
         b, chassis = self.b, self.chassis
         feet = stops_for(self.sheet, chassis) if stops else []

@@ -47,7 +47,7 @@ class Carriage:
 def add_rail(
     machine: Machine, name: str, start: complex, way: complex, travel: float, now: float
 ) -> Carriage:
-    """The carriage's middle runs `travel` from `start`, in the direction `way`. It is `now` along."""
+    """The carriage's middle runs `travel` from `start` towards `way`, and is `now` along."""
     b, chassis, angle = machine.b, machine.chassis, cmath.phase(way)
     try:
         length = slides.rail_length(travel)
@@ -214,7 +214,10 @@ class CrossedSlides:
     def start(self, axis: Axis) -> str:
         """How to put an axis at the first pose."""
         gap = slides.OVERRUN + float(axis.of(self.machine.path[:1])[0]) - axis.low
-        return f"set the carriage of `{axis.name}-saddle` {gap:.1f} mm from the end of its rail that is nearer the other rail"
+        return (
+            f"set the carriage of `{axis.name}-saddle` {gap:.1f} mm from the end of its rail that "
+            "is nearer the other rail"
+        )
 
     def motion(self, path: np.ndarray) -> dict[str, np.ndarray]:
         slid = {c.body: axis.of(path) for axis, c in zip(self.axes, self.carriages, strict=True)}

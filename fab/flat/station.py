@@ -10,13 +10,13 @@ import numpy as np
 import shapely
 
 from fab.assembly import drives
-from fab.assembly.builder import GROUND, Builder, on
+from fab.assembly.builder import on
 from fab.assembly.plan import CrowdedError, band, disc, hull, xy
 from fab.chain.gearing import CRANK_TEETH, DRIVE_TEETH, MOTOR_TEETH
-from fab.flat.belting import End, find_run
+from fab.flat.belting import End, find_run, trial_end
 from fab.flat.machine import Machine
 from fab.flat.outline import BAND
-from fab.flat.shafts import KNOB, Shaft
+from fab.flat.shafts import Shaft
 from parts import drive, spindles
 from parts.involute import centre_distance, meshing_angle
 from parts.sizes import BEARING_OUTSIDE, HOUSING
@@ -44,8 +44,7 @@ class Station:
         for crank_at, place, motor_at in self._places(machine, driven, 110 + 50 * spread):
             chassis.under[0] += map(disc, (crank_at, place, motor_at), self._below)
             chassis.holes.append(disc(motor_at, _MOUNT))
-            trial = Shaft(Builder(self.b.printer), "drive", GROUND, place, 0, KNOB)
-            if find_run(chassis, End(trial), End(driven), ratio):
+            if find_run(chassis, trial_end(chassis, place), End(driven), ratio):
                 break
             del chassis.under[0][-3:], chassis.holes[-1]
         else:
@@ -97,6 +96,4 @@ class Station:
 
     def how(self, turns: float) -> str:
         """To turn `driven` by so many turns, anticlockwise."""
-        turns *= float(self.turns)
-        way = f"{'anti' if turns > 0 else ''}clockwise seen from above"
-        return f"Turn the crank {abs(turns):.3g} times, {way}, for one drawing."
+        return drives.how_to_turn(turns * float(self.turns))

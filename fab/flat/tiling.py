@@ -95,7 +95,7 @@ def _gathered(
 ) -> list[int]:
     """For each scrap, the first scrap of its tile. `spans` are its (least, most) at each of _TURNS.
 
-    Each tile starts at the far side of what is left, and takes in neighbours for as long as it fits.
+    Each tile starts at the far side of what is left, and takes in neighbours while it fits.
     """
 
     def beds(scraps: list[int]) -> float:

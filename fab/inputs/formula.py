@@ -154,7 +154,10 @@ class _Parser:
         if self.take(*_FUNCTIONS):
             return self.call(token)
         if token not in _BRACKETS:
-            known = f"Use numbers, {', '.join(self.variables)}, pi, e, + - * / ^ and {', '.join(_FUNCTIONS)}"
+            known = (
+                f"Use numbers, {', '.join(self.variables)}, pi, e, + - * / ^ and "
+                f"{', '.join(_FUNCTIONS)}"
+            )
             self.fail(f"{suggestion(token, _WORDS) if len(token) > 1 else ''} {known}".strip())
         return self.bracket()
 

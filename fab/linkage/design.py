@@ -75,7 +75,8 @@ class LinkageDesign(PenDesign):
         for key in self.lengths:
             if frozenset(key.split("-")) not in usable:
                 raise ValueError(
-                    f"lengths has {key!r}; name two joints of one link, as in A-B, one of them among its first two"
+                    f"lengths has {key!r}; name two joints of one link, as in A-B, one of them "
+                    "among its first two"
                 )
         if self.sweep and not 0.1 <= self.sweep[1] - self.sweep[0] <= 360:
             raise ValueError("sweep must rise, by 0.1 to 360 degrees")

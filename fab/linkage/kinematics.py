@@ -105,8 +105,8 @@ class Linkage:
                 f"has {free} degrees of freedom" if free > 1 else "cannot be turned by its input"
             )
             raise DesignError(
-                f"The linkage {problem} as it is sketched. Add a link, or sketch a pose with no two "
-                "links in line."
+                f"The linkage {problem} as it is sketched. Add a link, or sketch a pose with no "
+                "two links in line."
             )
         return pose
 
@@ -151,7 +151,7 @@ class Linkage:
             known |= {*found[0], *found[1]}
 
     def transmission(self, poses: np.ndarray) -> dict[str, np.ndarray]:
-        """At each such joint, the angle between its two links: 0 in line, and at most 90 degrees."""
+        """At each such joint, the degrees between its two links: 0 in line, and at most 90."""
         return {
             self.names[j]: np.degrees(
                 np.arcsin(

@@ -55,7 +55,8 @@ def layers_of(
             pose = _meet(shapes[k], [(points, reach if j == pen else SHOULDER / 2)])
             if pose is not None and j == pen:
                 raise LayoutError(
-                    f"link {names[k]} would hit the pen at {inputs[pose]:.1f} degrees, unless the sweep is narrowed"
+                    f"link {names[k]} would hit the pen at {inputs[pose]:.1f} degrees, unless the "
+                    "sweep is narrowed"
                 )
             if pose is not None:
                 crossings.append((k, pinned, j in linkage.ground))
@@ -80,5 +81,6 @@ def layers_of(
         if layers := complete([], most):
             return layers
     raise LayoutError(
-        f"no order of up to {MAX_LAYERS} layers keeps the links off the pins, unless the sweep is narrowed"
+        f"no order of up to {MAX_LAYERS} layers keeps the links off the pins, unless the sweep is "
+        "narrowed"
     )

@@ -161,17 +161,18 @@ class _Kit:
             ]
             turns.append((pin.top + 1, move(pin.item, *pin.nuts, way=down)))
             parts = ", ".join(f"`{self.b.items[layer.items[0]].part}`" for layer in above)
-            stacks.append(
-                f"On `{pin.name}`: {parts}{', and a `shaft-cap` with its screw' * (joint not in self.linkage.ground)}."
-            )
+            cap = "" if joint in self.linkage.ground else ", and a `shaft-cap` with its screw"
+            stacks.append(f"On `{pin.name}`: {parts}{cap}.")
         moves = [step for _, step in sorted(turns, key=lambda turn: -turn[0])]
         if len(self._on(self.pen)) > 1:
             stacks.append(
-                "On the pen's guide, glue a `guide-collar` each side of the link that turns on it, leaving that free."
+                "On the pen's guide, glue a `guide-collar` each side of the link that turns on "
+                "it, leaving that free."
             )
         text = (
-            "Stand the pins on their heads, and stack these parts on them. Work on all at once, the "
-            "highest layer first. Each link goes on as it printed, so the whole is `plan.png` turned over."
+            "Stand the pins on their heads, and stack these parts on them. Work on all at once, "
+            "the highest layer first. Each link goes on as it printed, so the whole is "
+            "`plan.png` turned over."
         )
         self.b.step("Links, upside down", [text, *stacks], *moves, bench=True)
         whole = move(
@@ -197,13 +198,17 @@ class _Kit:
 def _machine(solution: LinkageSolution, scale: float, spread: int) -> Assembly:
     kit, inputs = _Kit(solution, scale), np.radians(solution.inputs)
     machine, driven = kit.machine, kit.pins[kit.linkage.names.index(kit.design.input[0])]
-    station = Station(machine, driven, spread, Fraction(1, 2))
+    # Gearing down takes a larger pulley, for which the pen may leave no room.
+    station = Station(machine, driven, spread, Fraction(1, 1 if spread else 2))
     guide = kit.add_guide()
     machine.build_base(station.pinion, kit.fit_links)
     station.fit()
     how = station.how(np.ptp(solution.inputs) / 360)
     if not solution.cyclic:
-        how = f"Start with the links as in `plan.png`. {how} Go no farther either way: the links could lock or collide."
+        how = (
+            f"Start with the links as in `plan.png`. {how} Go no farther either way: the links "
+            "could lock or collide."
+        )
     turns = {body: interp1d(inputs, angles) for body, angles in kit.turns().items()}
     pen = machine.add_pen(guide.body, guide.name)
     return machine.finish(

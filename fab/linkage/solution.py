@@ -176,8 +176,9 @@ class LinkageSolution:
     def for_kit(self) -> LinkageSolution:
         if (least := self.least_transmission) is not None and least < JAMS:
             raise DesignError(
-                f"No kit can be made: the transmission angle falls to {least:.1f} degrees, and under "
-                f"{JAMS:g} it would jam or change branch. Narrow the sweep, or change the lengths."
+                f"No kit can be made: the transmission angle falls to {least:.1f} degrees, and "
+                f"under {JAMS:g} it would jam or change branch. Narrow the sweep, or change the "
+                "lengths."
             )
         return laid_out(self._narrowed, self.design.print.scale, 1.4, 20)
 
@@ -218,8 +219,9 @@ def solve(design: LinkageDesign, folder: Path, place: str) -> LinkageSolution:
     sweep = design.sweep or (_easy_sweep(linkage, degrees, known) if limits else (0.0, 360.0))
     if limits and not limits[0] < sweep[0] < sweep[1] < limits[1]:
         raise DesignError(
-            f"{place}: the input can turn only from {limits[0]:.2f} to {limits[1]:.2f} degrees, where "
-            "the linkage locks. Give a sweep within that, or sketch a pose farther from a limit."
+            f"{place}: the input can turn only from {limits[0]:.2f} to {limits[1]:.2f} degrees, "
+            "where the linkage locks. Give a sweep within that, or sketch a pose farther from a "
+            "limit."
         )
     if limits and not design.sweep:
         notices.append(

@@ -59,7 +59,7 @@ def completed(settings: Settings, prediction: Prediction, measured: bool) -> Set
 
 
 def plan_route(settings: Settings, prediction: Prediction) -> Route:
-    """`settings` must be completed. A route both ways ends at the first pose, or just off its switch."""
+    """`settings` must be completed. Both ways, it ends at the first pose or just off its switch."""
     assert settings.cycles and settings.seconds
     steps = prediction.extent(MOTOR) * settings.steps_per_turn / 360
     sweep, speed = round(steps), steps / settings.seconds

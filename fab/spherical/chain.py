@@ -54,7 +54,7 @@ class SphericalChain:
 
     @classmethod
     def like(cls, series: Series, radius: float) -> SphericalChain:
-        """Liu's rule: each link spans the angle whose tangent is its plane length over the radius."""
+        """Liu's rule: a link's angle has its plane length over the radius as its tangent."""
         turns = pairwise([(0, 0.0), *((link.speed, link.phase) for link in series.links)])
         arcs = (
             Arc(math.atan(link.length / radius), own[0] - before[0], own[1] - before[1])

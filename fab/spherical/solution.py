@@ -109,7 +109,7 @@ class SphericalSolution:
 
     def for_kit(self) -> SphericalSolution:
         """The first axis is stood upright. Two links change places if only that can be geared."""
-        from fab.spherical.machine import can_be_geared
+        from fab.spherical.layout import can_be_geared
 
         kit = self
         if (
@@ -142,8 +142,9 @@ class SphericalSolution:
     def assembly(self) -> Assembly:
         if len(self.chain.arcs) != KIT_LINKS:
             raise DesignError(
-                f"A spherical kit has {KIT_LINKS} links, and this chain has {len(self.chain.arcs)}. "
-                f"Give a curve that {KIT_LINKS} links can draw, such as a rose, with --links {KIT_LINKS}."
+                f"A spherical kit has {KIT_LINKS} links, and this chain has "
+                f"{len(self.chain.arcs)}. Give a curve that {KIT_LINKS} links can draw, such as a "
+                f"rose, with --links {KIT_LINKS}."
             )
         from fab.spherical.machine import assemble
 
@@ -151,7 +152,7 @@ class SphericalSolution:
 
 
 def _fits(series: Series, radius: float, outline: np.ndarray) -> list[Fit]:
-    """The best first. On a sphere the order matters: two links are tried each way that has gears."""
+    """The best first. On a sphere order matters, so two links are tried each way with gears."""
     if len(series.links) > MAX_LINKS:
         raise DesignError(
             f"A spherical chain has at most {MAX_LINKS} links. Ask for fewer with --links."

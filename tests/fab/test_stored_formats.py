@@ -65,7 +65,7 @@ def test_format_1_kit(stored, tmp_path):
         ("yokes", 180.2),
         ("axis-chains", 135.2),
         ("bezier", 20.3),
-        ("spherical-chain", 100.0),
+        ("spherical-chain", 100.8),
         ("algebraic", 2.74),
         ("linkage", 61.8),
     ],

@@ -86,7 +86,8 @@ def test_fitting_beats_a_fixed_shape_and_keeps_the_ends():
 def test_points_a_path_and_a_file_give_one_answer(tmp_path):
     d = "M0,0 C10,-20 30,-20 40,0"
     (tmp_path / "arch.svg").write_text(
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="40mm" height="40mm" viewBox="0 0 40 40"><path d="{d}" stroke="red" fill="none"/></svg>'
+        '<svg xmlns="http://www.w3.org/2000/svg" width="40mm" height="40mm" viewBox="0 0 40 '
+        f'40"><path d="{d}" stroke="red" fill="none"/></svg>'
     )
     for curve in ({"path": d}, {"drawing": str(tmp_path / "arch.svg")}):
         (segment,) = solved(curve).figures()["segments"]

@@ -67,7 +67,7 @@ def test_peaucellier_s_line_is_exact_and_its_limits_are_where_the_rhombus_is_fla
 
 
 @pytest.mark.parametrize(
-    ("name", "error"), [("watt", 0.078), ("roberts", 0.061), ("chebyshev", 0.213)]
+    ("name", "error"), [("watt", 0.078), ("roberts", 0.212), ("chebyshev", 0.258)]
 )
 def test_straightness_by_a_second_calculation(root, name, error):
     file = root / f"examples/{name}.toml"
