@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import Annotated, Literal
 
 import numpy as np
@@ -35,9 +36,13 @@ class Printer(BaseModel):
         return min(x, y) <= short - BED_MARGIN and max(x, y) <= long - BED_MARGIN
 
     def turn_to_fit(self, points: np.ndarray) -> float | None:
-        """An angle to turn points (N, 2) by, so that they fit the bed; square if that will do."""
-        for degrees in (0, 90, *range(1, 180)):
+        """An angle to turn points (N, 2) by, so that they fit the bed; square if that will do.
+
+        The bed's margin is kept free if it can be.
+        """
+        for margin, degrees in product((BED_MARGIN, 0), (0, 90, *range(1, 180))):
             turned = points @ [1, 1j] * np.exp(1j * np.radians(degrees))
-            if np.ptp(turned.real) <= self.bed_mm[0] and np.ptp(turned.imag) <= self.bed_mm[1]:
+            x, y = np.ptp(turned.real) + margin, np.ptp(turned.imag) + margin
+            if x <= self.bed_mm[0] and y <= self.bed_mm[1]:
                 return float(np.radians(degrees))
         return None

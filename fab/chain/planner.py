@@ -63,7 +63,7 @@ class Train:
 
 
 class _Search:
-    def __init__(self, links: Sequence[Link], design: GearedDesign, forward: bool) -> None:
+    def __init__(self, links: Sequence[Link], design: GearedDesign, forward: bool = False) -> None:
         self.links, self.model = links, Model.rough(links, design)
         self.belts, self.forward = design.drive.by == "belts", forward
         self.size = 2 * math.hypot(*(link.length for link in links))

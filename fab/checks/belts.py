@@ -11,6 +11,7 @@ import shapely
 from fab.assembly.model import Belt
 from fab.checks.motions import Motions
 from fab.checks.report import Fault
+from fab.checks.slabs import moved
 from fab.kit.format import Kit
 from fab.meshes import polygons
 from parts import belts
@@ -86,12 +87,15 @@ def _in_the_way(kit: Kit, motions: Motions, belt: Belt, route: Route) -> Iterato
     for name, (least, most) in zip(others, motions.reaches(others), strict=True):
         if not ((least < high) & (low < most)).all():
             continue
+        # What only moves level keeps its outline at the belt's height, so that is found once.
+        motion, outline = kit.moved(name), None
+        level = np.allclose(motion[:, 2], [0, 0, 1, 0], atol=1e-9)
         for pose, strip in strips.items():
-            solid = kit.placed(name, pose)
-            if not strip.intersects(shapely.box(*np.take(solid.bounding_box(), [0, 1, 3, 4]))):
-                continue
-            layer = solid.trim_by_plane((0, 0, 1), low[2]).trim_by_plane((0, 0, -1), -high[2])
-            if any(strip.intersects(region) for region in polygons(layer.project())):
+            if outline is None or not level:
+                solid = kit.placed(name, 0 if level else pose)
+                layer = solid.trim_by_plane((0, 0, 1), low[2]).trim_by_plane((0, 0, -1), -high[2])
+                outline = shapely.MultiPolygon(polygons(layer.project()))
+            if strip.intersects(moved(outline, motion[pose][:2, [0, 1, 3]]) if level else outline):
                 yield name, pose
                 break
 

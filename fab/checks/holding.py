@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations, product
 
 import numpy as np
 import shapely
@@ -38,9 +37,15 @@ def springs(kit: Kit) -> set[frozenset[str]]:
 
 def _rigid(kit: Kit, body: str, names: list[str]) -> Iterator[Fault]:
     joined = [
-        (a, b) for a, b in combinations(names, 2) if touching(kit.home[a], kit.home[b], JOINED)
+        (a, b)
+        for k, a in enumerate(names)
+        for b in kit.near(kit.boxes[a], names[k + 1 :], JOINED)
+        if touching(kit.home[a], kit.home[b], JOINED)
     ]
-    main = max((_reached(name, joined) for name in names), key=len, default=set())
+    groups: list[set[str]] = []
+    for name in names:
+        groups += [] if any(name in group for group in groups) else [_reached(name, joined)]
+    main = max(groups, key=len, default=set())
     for name in sorted(set(names) - main):
         yield Fault("held", (name,), f"floats free of its body, {body}")
     for a, b in joined:
@@ -51,7 +56,10 @@ def _rigid(kit: Kit, body: str, names: list[str]) -> Iterator[Fault]:
 def _captive(kit: Kit, contact: Contact) -> Iterator[Fault]:
     ours, theirs = (kit.members[kit.items[name].body] for name in (contact.a, contact.b))
     near = [
-        (a, b) for a, b in product(ours, theirs) if touching(kit.home[a], kit.home[b], END_PLAY)
+        (a, b)
+        for a in ours
+        for b in kit.near(kit.boxes[a], theirs, END_PLAY)
+        if touching(kit.home[a], kit.home[b], END_PLAY)
     ]
     near.sort(key=lambda pair: kit.home[pair[0]].num_tri() + kit.home[pair[1]].num_tri())
     axes = kit.poses[contact.a][0, :3, :3].T

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,16 +26,16 @@ def _blocked(kit: Kit, move: Move, present: list[str]) -> Iterator[tuple[str, st
             for part in np.linspace(1, 0, int(np.linalg.norm(end - start) / _STRIDE) + 1, False)
         ]
     ).reshape(-1, 3)
-    boxes = {name: np.array(kit.home[name].bounding_box()) for name in (*move.items, *present)}
     sprung = springs(kit)
-    for a, b in product(move.items, present):
-        low, high = boxes[a][:3] + offsets, boxes[a][3:] + offsets
-        meet = ((low < boxes[b][3:] - 0.01) & (boxes[b][:3] < high - 0.01)).all(axis=1)
-        if frozenset((a, b)) not in sprung and any(
-            overlap(kit.home[a].translate(offset), kit.home[b]) > FIT_VOLUME
-            for offset in offsets[meet]
-        ):
-            yield a, b
+    for a in move.items if len(offsets) else ():
+        low, high = kit.boxes[a][:, None] + offsets
+        for b in kit.near(np.array([low.min(axis=0), high.max(axis=0)]), present, 0):
+            meet = ((low < kit.boxes[b][1] - 0.01) & (kit.boxes[b][0] < high - 0.01)).all(axis=1)
+            if frozenset((a, b)) not in sprung and any(
+                overlap(kit.home[a].translate(offset), kit.home[b]) > FIT_VOLUME
+                for offset in offsets[meet]
+            ):
+                yield a, b
 
 
 def workable_order(kit: Kit) -> Iterator[Fault]:

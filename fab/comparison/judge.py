@@ -109,9 +109,8 @@ def _read(
     if not picture:
         return read_csv(path, prediction, marks)
     if not sheet:
-        raise InputError(
-            f"{path}: is a picture, but this kit draws on no sheet. Give a log or a CSV."
-        )
+        lack = "has no sheet" if prediction.draws else "draws nothing"
+        raise InputError(f"{path}: is a picture, but this kit {lack}. Give a log or a CSV.")
     return read_scan(path, sheet)
 
 

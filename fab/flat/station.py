@@ -5,12 +5,13 @@ from __future__ import annotations
 import cmath
 import math
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import shapely
 
 from fab.assembly import drives
-from fab.assembly.builder import on
+from fab.assembly.builder import at, on
 from fab.assembly.plan import CrowdedError, band, disc, hull, xy
 from fab.chain.gearing import CRANK_TEETH, DRIVE_TEETH, MOTOR_TEETH
 from fab.flat.belting import End, find_run, trial_end
@@ -19,7 +20,8 @@ from fab.flat.outline import BAND
 from fab.flat.shafts import Shaft
 from parts import drive, spindles
 from parts.involute import centre_distance, meshing_angle
-from parts.sizes import BEARING_OUTSIDE, HOUSING
+from parts.shapes import cylinder
+from parts.sizes import BEARING_OUTSIDE, GAP, HOUSING
 
 _TRIES = 20
 _HAND, _MOUNT = drive.CRANK_RADIUS + 15, drive.MOUNT_EARS[1][1] + 5
@@ -44,9 +46,11 @@ class Station:
         for crank_at, place, motor_at in self._places(machine, driven, 110 + 50 * spread):
             chassis.under[0] += map(disc, (crank_at, place, motor_at), self._below)
             chassis.holes.append(disc(motor_at, _MOUNT))
-            if find_run(chassis, trial_end(chassis, place), End(driven), ratio):
+            run = find_run(chassis, trial_end(chassis, place), End(driven), ratio)
+            del chassis.holes[-1]
+            if run:
                 break
-            del chassis.under[0][-3:], chassis.holes[-1]
+            del chassis.under[0][-3:]
         else:
             raise CrowdedError("there is no place for the crank and motor within a belt's reach")
         facing = cmath.phase(crank_at - place)
@@ -61,9 +65,14 @@ class Station:
         printer = self.b.printer
         chassis.items += bearings
         chassis.cut(lambda: [spindles.housing(printer)], self._crank_frame, BEARING_OUTSIDE / 2 + 1)
-        chassis.cut(lambda: drive.motor_seat(self.motor, printer), self._motor_frame, _MOUNT)
-        toe = crank_at + cmath.rect(crank.tip_radius + 8, facing)  # room for a foot
-        chassis.pads.append(band([toe, motor_at], 17).simplify(2))
+        opening = self.motor.tip_radius + GAP
+        hole = partial(cylinder, 2 * opening, -1, HOUSING + 1)
+        chassis.cut(lambda: [hole()], self._motor_frame, opening + 2)
+        chassis.drill(drive.MOUNT_BOLTS, self._motor_frame @ at(z=HOUSING))
+        # Each end has room for a foot.
+        toes = crank_at + cmath.rect(crank.tip_radius + 8, facing)
+        heel = motor_at - cmath.rect(opening + 2, facing)
+        chassis.pads += [band([toes, heel], 17).simplify(2), disc(motor_at, _MOUNT - 2, 2)]
         chassis.over += [disc(crank_at, _HAND), disc(motor_at, _MOUNT)]
         machine.belt(shaft, driven, ratio)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zipfile
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
@@ -119,6 +120,17 @@ class Kit:
         return {name: self.placed(name, 0) for name in self.items}
 
     @cached_property
+    def boxes(self) -> dict[str, np.ndarray]:
+        """Round each item at the first pose: its low corner, and its high one."""
+        return {name: np.reshape(solid.bounding_box(), (2, 3)) for name, solid in self.home.items()}
+
+    def near(self, box: np.ndarray, items: Sequence[str], within: float) -> list[str]:
+        """Those of the items whose boxes come that close to this one."""
+        low, high = np.reshape([self.boxes[name] for name in items], (-1, 2, 3)).transpose(1, 0, 2)
+        close = (np.maximum(low - box[1], box[0] - high) <= within).all(axis=1)
+        return [name for name, is_close in zip(items, close, strict=True) if is_close]
+
+    @cached_property
     def members(self) -> dict[str, list[str]]:
         """The items of each body."""
         return {
@@ -129,8 +141,7 @@ class Kit:
     @cached_property
     def size(self) -> tuple[float, ...]:
         """Of the whole machine at the first pose, in mm."""
-        boxes = np.array([solid.bounding_box() for solid in self.home.values()])
-        return tuple(map(float, boxes[:, 3:].max(axis=0) - boxes[:, :3].min(axis=0)))
+        return tuple(map(float, np.ptp(list(self.boxes.values()), axis=(0, 1))))
 
     def placed(self, item: str, pose: int) -> m3.Manifold:
         return self.solids[self.items[item].part].transform(self.poses[item][pose, :3])

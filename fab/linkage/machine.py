@@ -20,7 +20,16 @@ from fab.flat.station import Station
 from fab.linkage.solution import LinkageSolution
 from parts import pen_guides, shafts, spindles
 from parts.shapes import cylinder, hull
-from parts.sizes import BEARING_BORE, HOUSING, LINK_END, LINK_GAP, LINK_WAIST, SHOULDER, pen_guide
+from parts.sizes import (
+    BEARING_BORE,
+    GAP,
+    HOUSING,
+    LINK_END,
+    LINK_GAP,
+    LINK_WAIST,
+    SHOULDER,
+    pen_guide,
+)
 
 
 class _Kit:
@@ -31,7 +40,7 @@ class _Kit:
         self.guide = pen_guide(self.design.pen.diameter_mm)
         self.tops = [layer * (HOUSING + LINK_GAP) for layer in solution.layers(scale)]
         self.machine = Machine(self.design, self.poses[:, self.pen], self.guide / 2)
-        self.machine.top = max(self.machine.top, *self.tops)
+        self.machine.top = max(self.machine.top, max(self.tops) + GAP + KNOB.height)
         self.b, self.parents = self.machine.b, self._parents()
         self.plates = {k: self._link(k) for k in self.parents}
         self.bench: list[tuple[float, Move]] = []  # each with the height at which its turn comes

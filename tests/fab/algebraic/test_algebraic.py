@@ -164,14 +164,21 @@ def test_the_cubic_solves_with_a_drawing_of_its_drive_and_build_says_why_not(cli
     assert not (tmp_path / "kit").exists()
 
 
-@pytest.mark.parametrize(
-    ("name", "miss", "spiders"),
-    [("line", lambda x, y: x + y + 80 / 2**0.5, 0), ("hyperbola", lambda x, y: y - 3200 / x, 1)],
-)
-def test_a_kit_s_pen_keeps_to_its_curve(drawing_kit, name, miss, spiders):
-    _, kit = drawing_kit(f"algebraic-{name}")
+def test_the_hyperbola_s_kit_keeps_to_its_curve_by_a_differential(drawing_kit):
+    _, kit = drawing_kit("algebraic-hyperbola")
     x, y, _ = kit.pen_path().T
-    assert miss(x, y) == pytest.approx(0, abs=1e-3)
+    assert y == pytest.approx(3200 / x, abs=1e-3)
     assert np.hypot(np.diff(x), np.diff(y)).sum() > 100
-    assert [item.part for item in kit.manifest.items].count("spider") == spiders
+    assert [item.part for item in kit.manifest.items].count("spider") == 1
     assert (kit.folder / "branch.csv").exists()
+
+
+def test_the_line_s_machine_keeps_its_pen_on_the_line_and_its_cords_at_one_length(rigged):
+    folder, machine = rigged("algebraic-line.toml")
+    inputs = np.loadtxt(folder / "motion.csv", delimiter=",", skiprows=1)[:, 0]
+    joints = machine.coordinates(np.radians(inputs))
+    tip = next(item.home[:, 3] for item in machine.items if item.name == "pen")
+    x, y, _, _ = (machine.tree.poses(joints)["pen"] @ tip).T
+    assert x + y == pytest.approx(-80 / 2**0.5, abs=1e-3) and np.ptp(x) > 70
+    one, other = (joints[:, machine.tree.joints_of(f"term{k}-yoke")[0]] for k in (1, 2))
+    assert one + other == pytest.approx(0, abs=1e-4) and np.ptp(one) > 10

@@ -93,7 +93,7 @@ def test_the_butterfly_keeps_all_its_links_at_mild_ratios(butterfly):
 
 
 def test_the_butterfly_is_built_with_all_14_links_at_250_mm(butterfly, build_unpictured, tmp_path):
-    report = build_unpictured(butterfly, tmp_path)
+    report = build_unpictured(butterfly, tmp_path, step=False)
     kit = load_kit(tmp_path)
     assert report.least_contact_ratio >= 1.2
     assert np.ptp(kit.pen_path()[:, 0]) == pytest.approx(250, abs=0.05)

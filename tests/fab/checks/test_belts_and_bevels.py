@@ -89,11 +89,11 @@ def test_too_little_wrap_and_an_idler_off_its_belt(yokes):
         yokes, "belt-2", wheels=(first.model_copy(update={"radius": 2.0}), second, idler)
     )
     assert any("teeth in belt-2" in found for found in problems(small, "belt-2"))
-    away = np.add(
-        idler.centre,
-        3 * (idler.centre - np.mean([first.centre, second.centre], axis=0))
-        + 40 * np.sign(idler.centre - np.mean([first.centre, second.centre], axis=0)),
-    )
+    route = yokes.route(belt_of(yokes, "belt-2"))
+    a, b, now = route.centres[0]
+    # Towards the side on which the belt does not reach it.
+    far = now + 40j * (b - a) / abs(b - a) * np.sign(-idler.radius)
+    away = far.real, far.imag
     slack = with_belt(
         yokes, "belt-2", wheels=(first, second, idler.model_copy(update={"centre": tuple(away)}))
     )
