@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
     from fab.assembly.model import Assembly
 
-_ON_CURVE = 1e-6
+_ON_CURVE, _ON_PIVOT = 1e-6, 1e-3  # of the reach
 
 
 class AlgebraicDesign(PenDesign):
@@ -182,10 +182,9 @@ def _start(design: AlgebraicDesign, f: Polynomial, notices: list[str]) -> comple
     reach, elbow = sum(design.arm), 1 if design.elbow == "down" else -1
     wanted = complex(*design.start) / reach if design.start else None
     points = tracing.onto_curve(f, np.append(tracing.grid(15), wanted or 0j))
-    points = points[
-        (np.abs(points) <= 1 + 1e-12)
-        & (np.abs(points) >= abs(design.arm[0] - design.arm[1]) / reach)
-    ]
+    # With equal links folded on the pivot, the arm would spin and the pen stay still.
+    nearest = max(abs(design.arm[0] - design.arm[1]) / reach, _ON_PIVOT)
+    points = points[(np.abs(points) <= 1 + 1e-12) & (np.abs(points) >= nearest)]
     if not len(points):
         raise DesignError(
             "No point of the curve is within the arm's reach. Change the arm's lengths, or move "
@@ -196,9 +195,8 @@ def _start(design: AlgebraicDesign, f: Polynomial, notices: list[str]) -> comple
         np.argmin(np.abs(np.abs(points) - square) if wanted is None else np.abs(points - wanted))
     ]
     if wanted is None or abs(point - wanted) > _ON_CURVE:
-        why = (
-            "No start is given" if wanted is None else "The start is off the curve, or out of reach"
-        )
+        why = "The start is off the curve, out of reach or on the pivot"
+        why = "No start is given" if wanted is None else why
         notices.append(
             f"{why}, so the pen starts at ({point.real * reach:.6g}, {point.imag * reach:.6g})."
         )

@@ -114,6 +114,12 @@ def test_singular_points_are_reported(equation, start, points, closed):
     assert points[0][2] in solution.notices[0]
 
 
+def test_a_start_on_the_pivot_is_moved_along_the_curve():
+    solution = solved("x = y", [0, 0])
+    assert "on the pivot" in solution.notices[0]
+    assert np.ptp(path_of(solution)[0]) == pytest.approx(2 * 2**0.5, abs=1e-3)
+
+
 def test_a_branch_goes_straight_through_a_crossing():
     x, y = path_of(solved("(x - y)(x + y + sqrt(2)/2)", [1, 1]))
     assert x == pytest.approx(y, abs=1e-5) and x.min() < -1.41
