@@ -31,6 +31,8 @@ _REGISTER = {
     "linkage": "fab.linkage",
     "cam": "fab.cam",
     "wedge-clamp": "fab.wedge",
+    "press": "fab.press",
+    "rsrc": "fab.rsrc",
 }
 """Each kind's package. It has a `FAMILY`, and is imported on first use."""
 

@@ -39,6 +39,11 @@ END_GAP = 0.4  # keys and journals stop short, so that the screw clamps the shou
 GAP = 1.0  # between layers that move past each other; also the height of a shoulder
 FACE = 6.0  # width of a gear
 
+# A motor that turns a long shaft through a pinion and a wheel. It stands on the shaft's -x.
+DRIVE_MODULE, WHEEL_TEETH, MOTOR_TEETH = 1.5, 32, 16
+MOTOR_AT = -DRIVE_MODULE * (WHEEL_TEETH + MOTOR_TEETH) / 2
+WHEEL_RADIUS = DRIVE_MODULE * (WHEEL_TEETH / 2 + 1)
+
 # A two-deck link, from the underside of whatever it hangs from.
 PLATE = HOUSING - FACE - GAP  # the upper deck, below its gear
 PILLAR = FACE + 2 * GAP
@@ -85,6 +90,7 @@ RAIL_LEDGE = 4.0
 RAIL_WALL = 11.0
 RAIL_LENGTH = 14.0
 SADDLE = (28.0, 14.0)  # holds a gauge behind the bar: across it, and along it
+PLUNGER = 14.0  # the least gap between that and what the gauge measures
 
 # M8 hexagon screw (ISO 4017), nut (ISO 4032) and washer (ISO 7089).
 M8 = 8.0

@@ -61,6 +61,11 @@ def on(place: complex, z: float = 0.0, angle: float = 0.0) -> np.ndarray:
     return at(place.real, place.imag, z, angle)
 
 
+def facing(origin: np.ndarray, z: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """A (4, 4) frame from two of its axes, which must be square to each other."""
+    return np.vstack([np.column_stack([np.cross(y, z), y, z, origin]), (0, 0, 0, 1)])
+
+
 def spot(frame: np.ndarray) -> complex:
     """Where a frame is, in plan."""
     return complex(*frame[:2, 3])
@@ -166,7 +171,7 @@ class Builder:
         self, a: str, gear_a: Gear | Bevel, b: str, gear_b: Gear | Bevel, apex: Vec | None = None
     ) -> None:
         """Item `a`'s gear must be on its part's z axis. For bevel gears, so must `b`'s."""
-        axes = [_Z, _Z]
+        axes = [self.items[a].home[:3, 2]] * 2
         if apex:
             axes = [np.subtract(self.items[name].home[:3, 3], apex) for name in (a, b)]
         axis_a, axis_b = (axis / np.linalg.norm(axis) for axis in axes)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import numpy as np
 
 from fab.assembly.builder import ABOVE, BELOW, FLIPPED, GROUND, Builder, Fastened, at, move, towards
+from fab.assembly.fittings import Stack
 from fab.assembly.model import ROTOR, Contact, Move, Part
+from fab.assembly.plates import Plate
 from parts import bought, drive, gears, sizes
 from parts.involute import Gear
 
@@ -112,3 +115,25 @@ def add_motor(b: Builder, gear: Gear, plate: np.ndarray, spin: float) -> str:
         *ears.screws,
     )
     return pinion
+
+
+def _pair(b: Builder) -> list[Gear]:
+    teeth = (sizes.MOTOR_TEETH, sizes.WHEEL_TEETH)
+    return [Gear(count, sizes.DRIVE_MODULE, b.printer.backlash_mm) for count in teeth]
+
+
+def add_wheel(stack: Stack) -> Plate:
+    """The first thing on a long shaft, for its motor to turn."""
+    b, gear, frame = stack.b, _pair(stack.b)[1], stack.frame @ at(z=sizes.GAP)
+    solid = gears.flatted_gear(gear, b.printer)
+    wheel = Plate(b, "wheel", f"Wheel, {gear.teeth} teeth", "gear", stack.body, frame, solid)
+    stack.put(wheel.items, sizes.GAP, sizes.GAP + sizes.FACE)
+    return wheel
+
+
+def add_wheel_motor(stack: Stack, wheel: Plate) -> None:
+    """The optional motor, behind the shaft's base."""
+    b, frame = stack.b, stack.frame @ at(sizes.MOTOR_AT) @ FLIPPED
+    pinion, gear = _pair(b)
+    stack.base.cut(drive.motor_seat(pinion, b.printer), frame)
+    b.mesh(add_motor(b, pinion, frame, math.pi / pinion.teeth), pinion, wheel.name, gear)

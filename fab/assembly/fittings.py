@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from fab.assembly.builder import ABOVE, BELOW, FLIPPED, Builder, Fastened, at, move, towards
+from fab.assembly.kinematics import Vec
 from fab.assembly.model import Contact, Move, Part
 from fab.assembly.plan import roller_bearing
 from fab.assembly.plates import Drilled, Plate
 from parts import bought, pulleys, rollers, sensors, shafts, sizes, spindles
 from parts.bolts import Bolt
+from parts.headed_shafts import side_nut
 from parts.rails import Rail
+from parts.shapes import bolt_hole
 
 PREPARE = (
     "Trim any elephant's foot from bores and working faces.",
@@ -49,34 +52,34 @@ def pen_part(diameter: float, length: float) -> Part:
 
 
 class Stack:
-    """A shaft through a base whose top is z = 0, and what goes on it, from the bottom up."""
+    """A shaft through a base, and what goes on it, from the base outward.
+
+    `frame` is on the base's face, with z along the shaft and x towards its flat.
+    """
 
     def __init__(
         self,
         base: Plate,
         name: str,
         body: str,
-        place: complex,
+        frame: np.ndarray,
         length: float,
         cranked: bool = False,
     ) -> None:
         self.b = b = base.b
-        self.name, self.body, self.length = name, body, length
-        self.frame = at(place.real, place.imag)
-        b.body(body, base.body, self.frame)
+        self.name, self.body, self.frame, self.length = name, body, frame, length
+        b.body(body, base.body, frame)
         make = partial(shafts.shaft, length, cranked, b.printer)
         part = Part(name, make, "layshaft", "Cam shaft" if cranked else "Pivot shaft")
-        self._base, self._top = base, 0.0
-        self._foot = self.frame @ at(z=-shafts.STACK)
+        self.base, self._top = base, 0.0
+        self._foot = frame @ at(z=-shafts.STACK)
         self.shaft = b.place(part, body, self._foot, f"{body}-shaft")
-        seat = self.frame @ at(z=-sizes.HOUSING)
-        base.cut([spindles.housing(b.printer)], seat)
-        base.items += b.bearings(body, base.body, seat, self.shaft)
-        self.moves = [move(self.shaft, way=[(0, 0, -2 * shafts.STACK - length)])]
+        add_bearings(base, body, frame @ at(z=-sizes.HOUSING), self.shaft)
+        self.moves = [move(self.shaft, way=[towards(frame, (0, 0, -2 * shafts.STACK - length))])]
 
     @property
-    def way_off(self) -> list[tuple[float, float, float]]:
-        return [(0.0, 0.0, ABOVE[2] + self.length)]
+    def way_off(self) -> list[Vec]:
+        return [towards(self.frame, (0.0, 0.0, ABOVE[2] + self.length))]
 
     @property
     def text(self) -> str:
@@ -97,26 +100,74 @@ class Stack:
         self.moves.append(move(item, way=self.way_off))
         self._top = level
 
-    def put(self, item: str, low: float, high: float) -> None:
-        """Add an item that is already placed between those heights, on a collar."""
+    def put(self, items: Sequence[str], low: float, high: float) -> None:
+        """Add what is already placed between those heights, on a collar."""
         self.fill_to(low)
-        self.moves.append(move(item, way=self.way_off))
+        self.moves.append(move(*items, way=self.way_off))
         self._top = high
+
+    def key(self, plate: Plate, low: float, high: float) -> None:
+        """Bore a plate that is between those heights, so that it turns with the shaft."""
+        plate.cut([shafts.shaft_bore(self.b.printer, low, high)], self.frame)
+
+    def carry(self, plate: Plate, low: float) -> None:
+        """Give a plate bearings from that height, so that it turns freely on the shaft."""
+        add_bearings(plate, f"{plate.name}-{self.name}", self.frame @ at(z=low), self.shaft)
 
     def tray(self) -> list[Move]:
         """For an angle sensor, under the shaft."""
         b, frame = self.b, self.frame @ at(z=-sizes.HOUSING - sensors.TRAY)
         make = partial(sensors.sensor_tray, b.printer)
         part = Part("sensor-tray", make, "paper", "Angle sensor's tray")
-        tray = b.place(part, self._base.body, frame, f"{self.body}-tray")
-        return [move(tray, way=[BELOW]), *self._base.bolts(tray, sensors.TRAY_BOLTS, frame).screws]
+        tray = b.place(part, self.base.body, frame, f"{self.body}-tray")
+        screws = self.base.bolts(tray, sensors.TRAY_BOLTS, frame).screws
+        return [move(tray, way=[towards(frame, BELOW)]), *screws]
 
     def cap(self) -> list[Move]:
         b = self.b
         part = Part("shaft-cap", partial(shafts.shaft_cap, b.printer), "layshaft", "Shaft cap")
         cap = b.place(part, self.body, self.frame @ at(z=self.length), f"{self.body}-cap")
         joint = b.bolts(cap, [shafts.shaft_bolt(self.length, False)], self.body, self._foot)
-        return [move(*joint.nuts), move(cap, way=[ABOVE]), *joint.screws]
+        return [move(*joint.nuts), move(cap, way=[towards(self.frame, ABOVE)]), *joint.screws]
+
+
+def add_bearings(plate: Plate, name: str, seat: np.ndarray, spindle: str) -> None:
+    """The pair in a housing that starts at `seat`, for the item `spindle`."""
+    plate.cut([spindles.housing(plate.b.printer)], seat)
+    plate.items += plate.b.bearings(name, plate.body, seat, spindle)
+
+
+@dataclass(frozen=True)
+class Hinge:
+    """`ring` goes on before the link, and `pinning` after it."""
+
+    ring: Move
+    pinning: tuple[Move, ...]
+
+
+def add_hinge(owner: Plate, link: Plate, name: str, face: np.ndarray, side: float = 0.0) -> Hinge:
+    """`link` turns on an axle that stands out of `owner` along the z of `face`.
+
+    The axle's nut goes in from the back, HOUSING deep, or else by a slot that runs `side` along x.
+    """
+    b, height = owner.b, 2 * sizes.GAP + sizes.HOUSING + spindles.RETAINER_HEAD
+    frame, bolt = face @ at(z=height) @ FLIPPED, spindles.axle_bolt(spindles.RETAINER_HEAD)
+    part = Part("hinge-axle", partial(spindles.retainer_axle, b.printer), "gear", "Axle of a hinge")
+    axle = b.place(part, owner.body, frame, f"{name}-axle")
+    part = Part(
+        "collar-1", partial(spindles.spacer_ring, b.printer), "layshaft", "Collar, 1 mm tall"
+    )
+    ring = b.place(part, owner.body, face, f"{name}-ring")
+    add_bearings(link, name, face @ at(z=sizes.GAP), axle)
+    pocket = side_nut(bolt, side, b.printer) if side else bolt_hole(bolt, b.printer)
+    owner.cut([spindles.key_socket(b.printer).moved(z=height), *pocket], frame)
+    joint, away = b.bolts(name, [bolt], owner.body, frame), [towards(face, ABOVE)]
+    owner.items += joint.nuts
+    return Hinge(move(ring, way=away), (move(axle, way=away), *joint.screws))
+
+
+def items_of(moves: Iterable[Move]) -> list[str]:
+    return [item for step in moves for item in step.items]
 
 
 @dataclass(frozen=True)

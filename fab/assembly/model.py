@@ -150,7 +150,7 @@ class Step(Record):
 class Probe:
     """A mount for a sensor that reads `body`'s joint, which is this column of the motion.
 
-    `channel` is where the sensor plugs in by default. An AS5600 looks up from under its shaft.
+    `channel` is where the sensor plugs in by default. An AS5600 looks along the joint's axis.
     """
 
     column: str

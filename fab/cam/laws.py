@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from math import pi
 
 import numpy as np
@@ -94,6 +95,19 @@ def through(conditions: Sequence[tuple[float, int, float]]) -> Piece:
     if np.linalg.matrix_rank(matrix, 1e-10) < len(conditions):
         raise ValueError("the conditions do not fix one polynomial")
     return Piece(0, 1, _Wave(Chebyshev(np.linalg.solve(matrix, values), [0, 1])))
+
+
+@cache
+def _nine() -> np.ndarray:
+    """From the values at six even steps, to the coefficients of a rise from rest to rest."""
+    rows = [(x, 0) for x in np.linspace(0, 1, 6)] + [(x, order) for x in (0, 1) for order in (1, 2)]
+    terms = [Polynomial.basis(degree) for degree in range(len(rows))]
+    return np.linalg.inv([[term.deriv(order)(x) for term in terms] for x, order in rows])[:, :6]
+
+
+def degree_nine(first: float, second: float) -> tuple[Piece, ...]:
+    """Belforte's law, from its rise at a fifth and at two fifths of the way. It is symmetric."""
+    return _polynomial(*_nine() @ [0, first, second, 1 - second, 1 - first, 1])
 
 
 def periodic_spline(x: np.ndarray, lift: np.ndarray, smoothing: float) -> Piece:

@@ -15,15 +15,13 @@ from fab.cam.heads import HUB_ROOM, Head, head_of
 from fab.cam.mechanism import Cam
 from parts import sizes
 from parts.printer import Printer
+from parts.sizes import MOTOR_AT, PLUNGER, WHEEL_RADIUS
 
-MODULE, WHEEL_TEETH, MOTOR_TEETH = 1.5, 32, 16
-MOTOR_AT = -MODULE * (WHEEL_TEETH + MOTOR_TEETH) / 2
-PLUNGER = 14.0
-"""The least gap between a slider's tail and its gauge's saddle."""
 LEAST_BASE = 12.0
-_WHEEL = MODULE * (WHEEL_TEETH / 2 + 1)
-_PAST_WHEEL = _WHEEL + 7.5
-_DRIVE = shapely.union(plan.disc(0j, _WHEEL), shapely.box(MOTOR_AT - 22, -35, MOTOR_AT + 7, 35))
+_PAST_WHEEL = WHEEL_RADIUS + 7.5
+_DRIVE = shapely.union(
+    plan.disc(0j, WHEEL_RADIUS), shapely.box(MOTOR_AT - 22, -35, MOTOR_AT + 7, 35)
+)
 _BAR_HALF, _BAR_MARGIN = 16.0, sizes.RAIL_LEDGE + sizes.POST / 2 + 1
 _ARM_HALF, _TAIL, _WIDEST_SWING = 9.0, 42.0, math.radians(70)
 _LEG_ROOM, _LEGS_APART, _SADDLE_ROOM = 16.0, 43.0, sizes.SADDLE[1]

@@ -80,6 +80,13 @@ class Surface:
         cam = self.cam
         return cam.follower.touch(cam.base, self.lift(samples), self.sense, self.role == "groove")
 
+    def rolled(self, angles: np.ndarray) -> np.ndarray:
+        """How far a roller has turned on its follower, by each of the cam's angles."""
+        samples = self.cam.programme.samples
+        spin = self.touch(samples).spin + bool(self.cam.follower.pivot) * self.lift(samples)[1]
+        turned = np.append(0, np.cumsum(np.diff(samples.angle) * (spin[1:] + spin[:-1]) / 2))
+        return np.interp(angles, samples.angle, turned)
+
     @cached_property
     def _envelope(self) -> np.ndarray:
         samples = self.cam.programme.samples

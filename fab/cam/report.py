@@ -7,12 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from fab.cam.followers import Touch
 from fab.cam.loads import Running
 from fab.cam.programme import Samples
 from fab.families import Columns
 
 STRAIGHT = 1e6
 """Written for a radius of curvature that is larger, in mm."""
+
+
+def radius_of_curvature(touch: Touch) -> np.ndarray:
+    return np.asarray(
+        np.copysign(1 / np.maximum(np.abs(touch.curvature), 1 / STRAIGHT), touch.curvature)
+    )
 
 
 def lift_names(running: Running) -> tuple[str, ...]:
@@ -34,10 +41,9 @@ def columns(running: Running, samples: Samples) -> Columns:
     rising = -1 if cam.follower.ring else 1
     for k, (surface, prefix) in enumerate(zip(cam.surfaces, ("", "return_"), strict=False)):
         touch = surface.touch(samples)
-        curvature = np.copysign(np.maximum(np.abs(touch.curvature), 1 / STRAIGHT), touch.curvature)
         own = {
             "pressure_deg": np.degrees(rising * surface.sense * touch.pressure),
-            "curvature_radius_mm": 1 / curvature,
+            "curvature_radius_mm": radius_of_curvature(touch),
             "contact_force_n": forces.contact[k],
         }
         if forces.stress is not None:

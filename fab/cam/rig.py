@@ -10,22 +10,22 @@ from functools import partial
 import numpy as np
 
 from fab.assembly import drives, fittings, plan
-from fab.assembly.builder import FLIPPED, GROUND, UPRIGHT, Builder, at, move
+from fab.assembly.builder import FLIPPED, GROUND, UPRIGHT, Builder, at, move, on
 from fab.assembly.drives import CRANK
 from fab.assembly.fittings import Stack
+from fab.assembly.guides import add_gauge
 from fab.assembly.model import Assembly, Contact, Move, Part, Probe, Rigging
 from fab.assembly.plates import Plate
 from fab.cam import rig_base
 from fab.cam.design import CamDesign, Load
-from fab.cam.layout import MODULE, MOTOR_TEETH, WHEEL_TEETH, Layout, Spring, lay_out
+from fab.cam.layout import Layout, Spring, lay_out
 from fab.cam.loads import Running, load_arm
 from fab.cam.mechanism import Cam, Surface
 from fab.cam.rig_follower import add_head
 from fab.errors import DesignError
-from parts import cams, gears, shafts, sizes
-from parts.involute import Gear
+from parts import cams, sizes
 from parts.shapes import prism
-from parts.sizes import CARRIER, FACE, GAP
+from parts.sizes import CARRIER, FACE, GAP, MOTOR_TEETH, WHEEL_TEETH
 
 JAMS_AT = 50.0
 TOP_RPM = 120.0
@@ -58,18 +58,22 @@ def _head_height(cam: Cam) -> float:
     return sizes.RING_TOP if cam.follower.ring else _cam_level(cam) + cams.THICKNESS
 
 
-def _add_cam(b: Builder, surface: Surface, low: float) -> str:
-    """A second surface is eased by the running fit, so that the two cannot bind."""
-    cam, home = surface.cam, at(z=low)
+def add_cam(
+    b: Builder, surface: Surface, home: np.ndarray, name: str, number: int, turn: complex = 1
+) -> str:
+    """A second surface is eased by the running fit, so that the two cannot bind.
+
+    A disc's outline is multiplied by `turn`, where the follower is not where the cam has it.
+    """
+    cam = surface.cam
     second = cam.eased(b.printer.running_fit_mm).surfaces[-1]
     if cam.closure == "groove":
         make = partial(cams.groove_cam, surface.outline.conj(), second.outline.conj(), b.printer)
-        home = at(z=low + cams.THICKNESS + cams.FLOOR) @ FLIPPED
-    elif surface.mirrored:
-        make = partial(cams.cam_plate, second.outline, b.printer, 2)
+        home = home @ at(z=cams.THICKNESS + cams.FLOOR) @ FLIPPED
     else:
-        make = partial(cams.cam_plate, surface.outline, b.printer)
-    name, text = ("cam-2", "Conjugate cam") if surface.mirrored else ("cam", "Cam")
+        outline = (second if surface.mirrored else surface).outline * turn
+        make = partial(cams.cam_plate, outline, b.printer, number)
+    text = "Conjugate cam" if surface.mirrored else "Cam"
     return b.place(Part(name, make, "link", text, fine=True), CRANK, home)
 
 
@@ -96,26 +100,21 @@ def _spring_to_buy(spring: Spring, running: Running) -> str:
 
 def _motion(cam: Cam, rolling: Mapping[str, Surface], angle: np.ndarray) -> dict[str, np.ndarray]:
     lift = cam.programme.at(angle).lift[0]
-    samples, rocker = cam.programme.samples, bool(cam.follower.pivot)
     joints = {
         CRANK: cam.sense * angle,
         "motor": cam.sense * angle * WHEEL_TEETH / MOTOR_TEETH,
-        _FOLLOWER: -lift if rocker else lift,
+        _FOLLOWER: -lift if cam.follower.pivot else lift,
     }
-    for body, surface in rolling.items():
-        spin = surface.touch(samples).spin + rocker * surface.lift(samples)[1]
-        turned = np.append(0, np.cumsum(np.diff(samples.angle) * (spin[1:] + spin[:-1]) / 2))
-        joints[body] = np.interp(angle, samples.angle, turned)
-    return joints
+    return joints | {body: surface.rolled(angle) for body, surface in rolling.items()}
 
 
-def _refuse_jam(cam: Cam) -> None:
+def refuse_jam(cam: Cam, how: str) -> None:
     samples = cam.programme.samples
     steepest = max(np.degrees(np.abs(s.touch(samples).pressure)).max() for s in cam.surfaces)
     if steepest > JAMS_AT:
         raise DesignError(
             f"No kit can be made: a printed follower may jam at a pressure angle of {steepest:.0f} "
-            f'degrees. Bring it under {JAMS_AT:g}, as base_radius = "auto" does.'
+            f"degrees. Bring it under {JAMS_AT:g}, {how}."
         )
 
 
@@ -129,24 +128,21 @@ class _Rig:
         self.cam_low = self.low + CARRIER + _cam_level(cam)
         self.top = self.cam_low + cams.THICKNESS + (cams.FLOOR if cam.closure == "groove" else 0)
         self.base, self.legs = rig_base.add_base(b, layout.base)
-        self.stacks = [Stack(self.base, "cam-shaft", CRANK, 0j, self.top, cranked=True)]
+        self.stacks = [Stack(self.base, "cam-shaft", CRANK, at(), self.top, cranked=True)]
         self.wheel, self.plates = self._fill_shaft()
         self.follower, self.retain = self._add_follower()
         self.heads = [add_head(self.follower, head) for head in layout.heads]
         for plate, head in zip(self.plates, self.heads, strict=True):
             b.contacts.append(Contact(a=plate, b=head.rim, kind="cam"))
 
-    def _fill_shaft(self) -> tuple[str, list[str]]:
+    def _fill_shaft(self) -> tuple[Plate, list[str]]:
         b, cam, stack = self.b, self.layout.cam, self.stacks[0]
-        gear = Gear(WHEEL_TEETH, MODULE, b.printer.backlash_mm)
-        make = partial(gears.flatted_gear, gear, b.printer)
-        wheel = b.place(Part("wheel", make, "gear", f"Wheel, {gear.teeth} teeth"), CRANK, at(z=GAP))
-        stack.put(wheel, GAP, GAP + FACE)
-        plates = [_add_cam(b, cam.surfaces[0], self.cam_low)]
+        wheel = drives.add_wheel(stack)
+        plates = [add_cam(b, cam.surfaces[0], at(z=self.cam_low), "cam", 1)]
         if self.conjugate:
             level = self.low - _cam_level(cam) - cams.THICKNESS
-            plates.append(_add_cam(b, cam.surfaces[1], level))
-            stack.put(plates[1], level, level + cams.THICKNESS)
+            plates.append(add_cam(b, cam.surfaces[1], at(z=level), "cam-2", 2))
+            stack.put(plates[1:], level, level + cams.THICKNESS)
         stack.fill_to(self.cam_low)
         return wheel, plates
 
@@ -159,9 +155,9 @@ class _Rig:
             b.body(_FOLLOWER, GROUND, FLIPPED @ UPRIGHT, slides=True)
             return plate, fittings.add_rails(self.base, plate, slide.edges, slide.pedestals, low)
         place = self.layout.cam.follower.pivot or 0
-        pivot = Stack(self.base, "pivot-shaft", _FOLLOWER, place, low + CARRIER)
+        pivot = Stack(self.base, "pivot-shaft", _FOLLOWER, at(place), low + CARRIER)
         pivot.fill_to(low)
-        plate.cut([shafts.shaft_bore(b.printer, low, low + CARRIER)], pivot.frame)
+        pivot.key(plate, low, low + CARRIER)
         self.stacks.append(pivot)
         return plate, pivot.cap()
 
@@ -184,7 +180,7 @@ class _Rig:
             b.step("Under the follower", text, *bench, bench=True)
         text = ["Hook the spring over both pegs, and run a nut onto each tip to keep it."] * sprung
         text += [_SEAT_SLIDER if self.layout.slide else _SEAT_ROCKER, *self.heads[0].text]
-        whole = move(*(item for step in bench for item in step.items), way=way)
+        whole = move(*fittings.items_of(bench), way=way)
         b.step("Follower", text, whole, *self.retain, *self.heads[0].moves)
 
         side = (
@@ -196,7 +192,7 @@ class _Rig:
 
 
 def assemble(design: CamDesign, running: Running) -> Assembly:
-    _refuse_jam(running.cam)
+    refuse_jam(running.cam, 'as base_radius = "auto" does')
     layout = plan.laid_out(
         lambda scale: lay_out(running.cam.scaled(scale), design.printer), design.print.scale
     )
@@ -212,11 +208,10 @@ def assemble(design: CamDesign, running: Running) -> Assembly:
     clear = max(0.0, rig.low + CARRIER + _head_height(cam) - rig.top)
     drives.add_crank(b, "cam-shaft", at(z=rig.top - sizes.HOUSING), clear)
     b.step("Sensor mounts", _TRAYS, *trays)
-    rig_base.add_motor(rig.base, rig.wheel)
+    drives.add_wheel_motor(rig.stacks[0], rig.wheel)
     if layout.slide:
-        rig_base.add_gauge(
-            rig.base, layout.slide.gauge, rig.low + CARRIER / 2, cam.programme.stroke
-        )
+        frame, height = on(layout.slide.gauge), rig.low + CARRIER / 2
+        add_gauge(rig.base, frame, height, cam.programme.stroke, "the follower's tail")
     b.step(
         "Run",
         [

@@ -9,11 +9,11 @@ import shapely
 
 from fab.assembly.model import BEARING_KINDS, Contact
 from fab.checks.collisions import CLASH_VOLUME
-from fab.checks.motions import Motions
+from fab.checks.motions import Motions, travel
 from fab.checks.report import Fault
 from fab.checks.slabs import moved
 from fab.kit.format import Kit
-from fab.meshes import overlap, polygons, touching
+from fab.meshes import overlap, polygons, touching, vertices
 
 JOINED = 0.25
 IN_CONTACT = 0.6
@@ -88,14 +88,20 @@ def _in_doubt(kit: Kit, motions: Motions, a: str, b: str) -> np.ndarray:
 
 
 def _closed(kit: Kit, motions: Motions, contact: Contact) -> Iterator[Fault]:
-    """A bearing on a joint of the tree keeps its gap; any other contact is tried at every pose."""
+    """A bearing on a joint of the tree keeps its gap; any other contact must hold at every pose."""
     path = kit.tree.path(kit.items[contact.a].body, kit.items[contact.b].body)
     if contact.kind in BEARING_KINDS and len(path) == 1:
         poses = np.linspace(0, len(kit.inputs) - 1, _BEARING_POSES).astype(int)
     else:
         poses = _in_doubt(kit, motions, contact.a, contact.b)
+    gone, safe = travel(kit, vertices(kit.home[contact.b]), path), -1.0
     for pose in poses:
-        if not touching(kit.placed(contact.a, pose), kit.placed(contact.b, pose), IN_CONTACT):
+        if gone[pose] <= safe:
+            continue
+        ours, theirs = kit.placed(contact.a, pose), kit.placed(contact.b, pose)
+        if touching(ours, theirs, JOINED):
+            safe = gone[pose] + IN_CONTACT - JOINED
+        elif not touching(ours, theirs, IN_CONTACT):
             problem = f"their {contact.kind} contact is open"
             yield Fault("held", (contact.a, contact.b), problem, kit.input_at(pose))
             return

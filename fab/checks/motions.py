@@ -19,6 +19,7 @@ _FACETS = 48
 def travel(kit: Kit, points: np.ndarray, path: Path) -> np.ndarray:
     """A bound on how far any of the points (N, 3), at the path's end, has gone by each pose."""
     steps, slack = np.zeros(len(kit.inputs) - 1), 0.0
+    corners = np.array(list(product(*np.transpose([points.min(axis=0), points.max(axis=0)]))))
     for j, _ in reversed(path):
         joint, change = kit.tree.joints[j], np.abs(np.diff(kit.joints[:, j]))
         if joint.kind == "slide":
@@ -31,7 +32,13 @@ def travel(kit: Kit, points: np.ndarray, path: Path) -> np.ndarray:
         centre = joint.point + joint.direction * (offsets @ joint.direction).mean()
         slack += np.linalg.norm(points - centre, axis=1).max()
         points = centre[None]
-    return np.append(0, np.cumsum(steps))
+    # Round a closed loop the joints' motions all but cancel. A point then keeps close to its chord,
+    # since its velocity can change only as fast as the joints turn.
+    moved = kit.tree.along(path, kit.joints)[:, :3] @ np.vstack([corners.T, np.ones(8)])
+    chords = np.linalg.norm(np.diff(moved, axis=0), axis=1).max(axis=1)
+    turns = [j for j, _ in path if kit.tree.joints[j].kind == "turn"]
+    turned = np.abs(np.diff(kit.joints[:, turns], axis=0)).sum(axis=1)
+    return np.append(0, np.cumsum(np.minimum(steps, chords + 2 * turned * steps)))
 
 
 class Motions:
@@ -86,10 +93,9 @@ class Motions:
         low, high = points.min(axis=1), points.max(axis=1)
         path = self.path(self.kit.manifest.ground, self.kit.items[item].body)
         slack = np.diff(travel(self.kit, corners, path))[:, None] / 2 * np.ones(3)
-        # Turns about upright axes change no height, and a slide is linear between poses.
+        # Turns about parallel axes move nothing along them, and a slide is linear between poses.
         turns = [self.kit.tree.joints[j] for j, _ in path if self.kit.tree.joints[j].kind == "turn"]
-        if all(abs(joint.direction[2]) > 1 - 1e-12 for joint in turns):
-            slack[:, 2] = 0
+        slack[:, (np.abs([j.direction for j in turns]).reshape(-1, 3) > 1 - 1e-12).all(axis=0)] = 0
         return np.stack(
             [np.minimum(low[:-1], low[1:]) - slack, np.maximum(high[:-1], high[1:]) + slack]
         )

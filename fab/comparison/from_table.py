@@ -7,17 +7,28 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from fab.comparison.from_scan import registered
 from fab.comparison.measurement import Measurement, Series, Trace
+from fab.comparison.speed import RPM, TIME, clock_columns, rpms_of, steady_rpm
 from fab.errors import InputError
-from fab.inputs.table import DEGREES, INPUT_NAMES, MM, PIXELS, Table, name_and_unit, read_table
-from fab.rig.prediction import INPUT, MOTOR, PEN, Prediction, unit_of
+from fab.inputs.table import (
+    DEGREES,
+    INPUT_NAMES,
+    MM,
+    NEWTON_METRES,
+    PIXELS,
+    Table,
+    name_and_unit,
+    read_table,
+)
+from fab.rig.prediction import INPUT, MOTOR, PEN, STATIC_TORQUE, TORQUE, Prediction, unit_of
 
 LEAST_ROWS = 8
 _LARGEST = 1e9
 _MISSING = ("", "nan", "na", "n/a", "#n/a")
-_UNITS = {"mm": MM, "deg": DEGREES}
+_UNITS = {"mm": MM, "deg": DEGREES, "nm": NEWTON_METRES}
 
 Found = dict[str, tuple[int, str | None]]
 """By column of the motion, its place in the table and the unit that its heading gives."""
@@ -91,11 +102,16 @@ def read_csv(path: Path, prediction: Prediction, marks: Sequence[float] | None) 
     table, notices = read_table(path, _remedy(prediction)), list[str]()
     found, sheet = _find(table, prediction), prediction.rig.sheet
     draws = prediction.draws and {"x_mm", "y_mm"} <= set(found)
-    if not draws and (INPUT not in found or len(found) < 2):
+    timed = TORQUE in found and STATIC_TORQUE in prediction.columns
+    clock = clock_columns(table) if timed else {}
+    if not draws and (INPUT not in found or len(found) < 2) and len(clock) < 2:
         raise InputError(f"{path}: its header names no input and output to compare. {table.remedy}")
     if marks and not (draws and sheet):
         raise InputError(f"{path}: has no points of a drawing for marks to place. Leave them out.")
-    numbers = _numbers(table, found, notices)
+    numbers = _numbers(table, found | clock, notices)
+    rpms, seconds = numbers.pop(RPM, None), numbers.pop(TIME, None)
+    if seconds is not None and clock[TIME][1] == "ms":
+        seconds = seconds / 1000
     sized = not draws or not {found["x_mm"][1], found["y_mm"][1]} & {None, *PIXELS}
     if marks or not sized:
         points = numbers["x_mm"] + 1j * numbers["y_mm"]
@@ -104,7 +120,16 @@ def read_csv(path: Path, prediction: Prediction, marks: Sequence[float] | None) 
     values = {c: v * _scale(table, c, found[c][1], notices) for c, v in numbers.items()}
     if draws:
         values = {PEN: values.pop("x_mm") + 1j * values.pop("y_mm")} | values
-    if INPUT not in values:
+    if INPUT in values:
+        inputs = _inputs(table, values.pop(INPUT), prediction)
+    elif rpms is not None and seconds is not None:
+        inputs = 6 * cumulative_trapezoid(rpms, seconds, initial=0)
+    else:
         return Measurement("points", Trace(values[PEN], False, True), notices=notices)
-    inputs = _inputs(table, values.pop(INPUT), prediction)
-    return Measurement("table", Series(inputs, values), notices=notices)
+    if rpms is None and seconds is not None:
+        rpms = rpms_of(seconds, inputs)
+    if timed and rpms is None:
+        usual = prediction.solution["rpm"]
+        notices.append(f"With no column of rpm or time_s, it is taken to be at {usual:g} rpm.")
+    rpm = None if rpms is None else steady_rpm(table, rpms, notices)
+    return Measurement("table", Series(inputs, values), notices=notices, rpm=rpm)

@@ -22,11 +22,14 @@ from fab.errors import InputError
 from fab.families import family_of
 from fab.kit.files import damaged
 from fab.rig.calibration import Calibration
-from fab.rig.prediction import DRIVE, PEN, Prediction
+from fab.rig.prediction import DRIVE, PEN, TORQUE, Prediction
+from fab.rig.settings import RunRecord
 
 TOLERANCE = 0.02
 """Of a column's range, unless the user gives one."""
 _ROUND_TOLERANCE = 2.0  # degrees, for a shaft that goes round
+_TORQUE_TOLERANCE = 0.1  # of its range: friction is not predicted
+_LEAST_COUNTS = 3
 _PICTURES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".heic", ".pdf", ".gif")
 _WHOLE, _ENOUGH_POINTS = 0.9, 30
 
@@ -114,10 +117,14 @@ def _read(
     return read_scan(path, sheet)
 
 
-def _tolerance(name: str, prediction: Prediction) -> float:
+def _tolerance(name: str, prediction: Prediction, run: RunRecord | None) -> float:
+    """An output that hardly moves is not held closer than its sensor can read."""
     if name in DRIVE and prediction.rig.cyclic:
         return _ROUND_TOLERANCE
-    return TOLERANCE * (prediction.extent(name) or float(np.abs(prediction.columns[name][0])) or 1)
+    size = prediction.extent(name) or float(np.abs(prediction.columns[name][0])) or 1
+    steps = [1 / abs(s.counts) for s in (run.sensors if run else ()) if s.column == name]
+    share = _TORQUE_TOLERANCE if name == TORQUE else TOLERANCE
+    return max(share * size, _LEAST_COUNTS * max(steps, default=0))
 
 
 def judge(
@@ -130,7 +137,7 @@ def judge(
     if tolerance is not None and not 0 < tolerance < np.inf:
         raise InputError(f"tolerance: should be greater than 0, not {tolerance:g}.")
     measurement = _read(path, prediction, calibration, marks)
-    data = measurement.data
+    data, prediction = measurement.data, prediction.at_speed(measurement.rpm)
     moving = data.inputs if isinstance(data, Series) else data.points
     if (moving == moving[0]).all():
         raise InputError(f"{path}: nothing moves in it. Measure while the machine is turned.")
@@ -139,7 +146,9 @@ def judge(
     names = [q.name for q in found.quantities]
     judged = [name for name in names if name not in DRIVE] or names
     quantities = [
-        replace(q, tolerance=tolerance or _tolerance(q.name, prediction)) if q.name in judged else q
+        replace(q, tolerance=tolerance or _tolerance(q.name, prediction, measurement.run))
+        if q.name in judged
+        else q
         for q in sorted(found.quantities, key=lambda q: q.name not in judged)
     ]
     if found.coverage < _WHOLE:
@@ -155,4 +164,5 @@ def judge(
         tuple(found.checked),
         (*found.findings, *measurement.findings),
         tuple(measurement.notices),
+        measurement.rpm,
     )

@@ -38,10 +38,11 @@ class Trace:
 
 @dataclass
 class Measurement:
-    """`source` is "log", "table", "points" or "scan"."""
+    """`source` is "log", "table", "points" or "scan". `rpm` is a torque log's speed."""
 
     source: str
     data: Series | Trace
     run: RunRecord | None = None
     notices: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    rpm: float | None = None

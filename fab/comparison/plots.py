@@ -32,7 +32,8 @@ def _row(left: Axes, right: Axes, q: Quantity, read: Readings, prediction: Predi
     if read.inputs is None:
         x = prediction.columns[INPUT][nearest(values, column[:-1])[0]]
     else:
-        x = read.inputs[some] % prediction.span if prediction.rig.cyclic else read.inputs[some]
+        x, first = read.inputs[some], prediction.columns[INPUT][0]
+        x = first + (x - first) % prediction.span if prediction.rig.cyclic else x
     if q.name == PEN:
         left.plot(column.real, column.imag, color="0.75", linewidth=4, label="predicted")
         _dots(left, values.real, values.imag, "tab:blue", word)

@@ -25,7 +25,9 @@ _FAULTS = {
 def write_report(comparison: Comparison, prediction: Prediction, folder: Path) -> None:
     text = json.dumps(comparison.figures(), indent=1, allow_nan=False)
     (folder / "comparison.json").write_text(text + "\n", encoding="utf-8")
-    plot(comparison, prediction).savefig(folder / "comparison.png", dpi=110)
+    plot(comparison, prediction.at_speed(comparison.rpm)).savefig(
+        folder / "comparison.png", dpi=110
+    )
     picture = base64.b64encode((folder / "comparison.png").read_bytes()).decode()
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("fab.comparison", ""),

@@ -11,6 +11,7 @@ from fab.comparison.suspects import Finding
 from fab.rig.settings import RunRecord
 
 ENOUGH_COVERAGE = 0.5
+NEWTON_METRE = "N m"
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,10 @@ class Quantity:
     def ok(self) -> bool:
         return self.tolerance is None or self.aligned.peak <= self.tolerance
 
+    def written(self, value: float) -> str:
+        """A desktop machine's torque is a few hundredths of its unit."""
+        return f"{value:z.{4 if self.unit == NEWTON_METRE else 3}f}"
+
     @property
     def alignment(self) -> str:
         phrases = {
@@ -60,7 +65,7 @@ class Quantity:
             "mirrored": "a mirror image",
             "mm_per_unit": "an unknown scale, fitted as {:.5g} mm a unit",
             "phase_deg": "{:z.2f} degrees of the input's phase",
-            "zero": f"a zero error of {{:z.3f}} {self.unit}",
+            "zero": f"a zero error of {self.written(self.removed.get('zero', 0))} {self.unit}",
             "turn_deg": "a turn of {:z.2f} degrees",
             "shift_x_mm": "a shift of {:z.2f} mm in x",
             "shift_y_mm": "{:z.2f} mm in y",
@@ -72,7 +77,7 @@ class Quantity:
 @dataclass(frozen=True)
 class Comparison:
     """`coverage` is the share of the motion that was measured. `checked` names the faults that
-    this measurement could show, and `findings` has those that it does."""
+    this measurement could show, and `findings` has those that it does. `rpm` is a torque log's."""
 
     kit: str
     measurement: str
@@ -84,6 +89,7 @@ class Comparison:
     checked: tuple[str, ...]
     findings: tuple[Finding, ...]
     notices: tuple[str, ...]
+    rpm: float | None = None
 
     @property
     def simulated(self) -> bool:
@@ -100,8 +106,8 @@ class Comparison:
             verdict = f"Too little to judge, at {self.coverage:.0%} of the motion"
         return (
             f"{'Simulated run. ' * self.simulated}{verdict}: {worst.name} is off by "
-            f"{worst.aligned.rms:.3f} {worst.unit} RMS and {worst.aligned.peak:.3f} at most; "
-            f"{worst.tolerance:.3g} is allowed."
+            f"{worst.written(worst.aligned.rms)} {worst.unit} RMS and "
+            f"{worst.written(worst.aligned.peak)} at most; {worst.tolerance:.3g} is allowed."
         )
 
     def figures(self) -> dict[str, Any]:
@@ -126,5 +132,6 @@ class Comparison:
             "quantities": quantities,
             "findings": [asdict(finding) for finding in self.findings],
             "notices": self.notices,
+            "rpm": self.rpm,
             "run": self.run and self.run.model_dump(mode="json"),
         }

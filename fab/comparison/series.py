@@ -12,7 +12,7 @@ from scipy.optimize import minimize_scalar
 
 from fab.comparison.measurement import Series
 from fab.comparison.passes import SETTLING, Passes, scatter
-from fab.comparison.result import Deviation, Quantity, Readings
+from fab.comparison.result import NEWTON_METRE, Deviation, Quantity, Readings
 from fab.rig.prediction import DRIVE, Prediction, unit_of
 
 _PHASES, _MOST_DIPS, _SEARCH_POINTS, _FIT_POINTS, _PLACES = 360, 60, 600, 50_000, 90
@@ -125,7 +125,6 @@ def align(series: Series, passes: Passes, prediction: Prediction) -> tuple[list[
         repeats = scatter((2 * place + (passes.way > 0))[sound], visit[sound], errors[sound])
         readings = Readings(aligned, errors, raw, series.inputs + own_phase, passes.way)
         deviations = Deviation.of(raw), Deviation.of(errors)
-        quantities.append(
-            Quantity(name, unit_of(name), *deviations, repeats, removed, None, readings)
-        )
+        unit = NEWTON_METRE if unit_of(name) == "nm" else unit_of(name)
+        quantities.append(Quantity(name, unit, *deviations, repeats, removed, None, readings))
     return quantities, phase

@@ -10,9 +10,10 @@ from functools import partial
 import numpy as np
 import shapely
 
-from fab.assembly.builder import ABOVE, FLIPPED, GROUND, at, move, on, towards
+from fab.assembly.builder import ABOVE, FLIPPED, move, on, towards
+from fab.assembly.guides import ALONG_X, KEEP_ON_RAIL, LEAD, Carriage, add_carriage, rail_length
 from fab.assembly.model import Contact, Move, Part, Pen
-from fab.assembly.plan import LayoutError, band, must_fit
+from fab.assembly.plan import band, must_fit
 from fab.assembly.plates import Plate
 from fab.flat.machine import Machine
 from parts import pen_guides, slides
@@ -24,57 +25,18 @@ FACE = slides.CARRIAGE_TOP + CARRIER
 """The height of the top of a plate that lies on a carriage."""
 SADDLE = slides.TEE + slides.WALL
 """Half a saddle's length."""
-_ALONG_X = np.array([[0.0, 0, 1, 0], [0, 1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, 1]])
 _TEE_OUT, _PAST_TEE = 24.0, 32.0
-
-
-@dataclass(frozen=True)
-class Carriage:
-    """`frame` is on its top at the first pose, x along the rail. `moves` fit the rail."""
-
-    body: str
-    frame: np.ndarray
-    moves: list[Move]
-    rail: str
-
-    def mount(self, plate: Plate) -> list[Move]:
-        screws = plate.b.bolts(
-            f"{self.body}-carriage", slides.CARRIAGE_SCREWS, self.body, self.frame, False
-        )
-        return [move(*plate.items, way=[ABOVE]), *screws.screws]
 
 
 def add_rail(
     machine: Machine, name: str, start: complex, way: complex, travel: float, now: float
 ) -> Carriage:
     """The carriage's middle runs `travel` from `start` towards `way`, and is `now` along."""
-    b, chassis, angle = machine.b, machine.chassis, cmath.phase(way)
-    try:
-        length = slides.rail_length(travel)
-    except ValueError as error:
-        raise LayoutError(str(error)) from error
-    lead = slides.CARRIAGE_LENGTH / 2 + slides.OVERRUN
-    frame = on(start - lead * way, angle=angle)
-    text = f"MGN12 rail, {length} mm long, with an MGN12H carriage"
-    part = Part(f"rail-{length}", partial(slides.rail, length), "steel", text, printed=False)
-    rail = b.place(part, GROUND, frame, f"{name}-rail")
-    home = frame @ at(lead + now)
-    b.body(name, GROUND, home @ _ALONG_X, slides=True)
-    block = b.place(
-        Part("carriage", slides.carriage, "steel", "", False), name, home, f"{name}-carriage"
-    )
-    b.contacts.append(Contact(a=block, b=rail, kind="slide"))
-    free = [bolt for bolt in slides.rail_bolts(length) if abs(bolt.at[0] - lead - now) > lead]
-    chosen = [
-        free[k]
-        for k in np.unique(np.linspace(0, len(free) - 1, 2 + length // 150).round().astype(int))
-    ]
-    fixing = chassis.bolts(rail, chosen, frame)
-    line = [start - lead * way, start + (length - lead) * way]
+    chassis, line = machine.chassis, start + way * (np.array([0, rail_length(travel)]) - LEAD)
+    carriage = add_carriage(chassis, name, on(line[0], angle=cmath.phase(way)), travel, now)
     chassis.pads.append(band(line, 16).oriented_envelope)
     chassis.over.append(band(line, SADDLE))
-    moves = [move(rail, block, way=[ABOVE]), *fixing.screws]
-    return Carriage(name, home @ at(z=slides.CARRIAGE_TOP), moves, part.name)
+    return carriage
 
 
 @dataclass(frozen=True)
@@ -122,7 +84,7 @@ class CrossedSlides:
             saddle = Plate(
                 self.b, f"{name}-saddle", "Saddle", "link", carriage.body, carriage.frame, solid
             )
-            saddle.cut(bolt_holes(slides.CARRIAGE_SCREWS, self.b.printer, False), carriage.frame)
+            carriage.drill(saddle)
             self.axes.append(axis)
             self.carriages.append(carriage)
             self.saddles.append(saddle)
@@ -165,7 +127,7 @@ class CrossedSlides:
         (lower, lower_screws), (upper, upper_screws) = self._bar(0), self._bar(1)
         top = FACE + CARRIER + b.printer.running_fit_mm + pen_guides.FLANGE
         frame = on(machine.path[0], top) @ FLIPPED
-        body = b.body("cursor", upper.body, frame @ _ALONG_X, slides=True)
+        body = b.body("cursor", upper.body, frame @ ALONG_X, slides=True)
         make = partial(
             pen_guides.cursor, diameter, top - machine.floor - pen_guides.ABOVE_PAPER, b.printer
         )
@@ -194,8 +156,8 @@ class CrossedSlides:
         b.step(
             "Crossed slides",
             [
-                f"Screw `{x.rail}` behind the paper's place, and `{y.rail}` to its left. Never run "
-                "a carriage off its rail, or it will spill its balls.",
+                f"Screw `{x.rail}` behind the paper's place, and `{y.rail}` to its left. "
+                + KEEP_ON_RAIL,
                 "Screw `x-bar` under `x-saddle`, and each saddle to its carriage.",
                 "Pass the cursor through `x-bar`, and screw `y-bar` on top of `y-saddle`. Set both "
                 "bars square to their rails before you tighten them, and grease the slots.",

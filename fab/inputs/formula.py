@@ -207,17 +207,17 @@ def evaluate(text: str, values: Mapping[str, Any], place: str) -> Any:
         return _parsed(text, place, values)(values)
 
 
-def parse(text: str, place: str = "formula") -> Formula:
-    """A function from an array of t to the formula's values. `place` starts any error message."""
-    formula = _parsed(text, place, "t")
+def parse(text: str, place: str = "formula", variable: str = "t") -> Formula:
+    """A function from an array of the variable's values. `place` starts any error message."""
+    formula = _parsed(text, place, [variable])
 
     def function(t: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            values = np.zeros_like(t) + formula({"t": t})
+            values = np.zeros_like(t) + formula({variable: t})
         if not np.isfinite(values).all():
             bad = t[~np.isfinite(values)][0]
             raise InputError(
-                f"{place}: has no finite value at t = {bad:.4g}. "
+                f"{place}: has no finite value at {variable} = {bad:.4g}. "
                 "Look for a division by zero, or a root or logarithm of a negative number."
             )
         return values

@@ -18,9 +18,18 @@ from fab.inputs.text import read_text
 DEGREES = {"deg": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi}
 MM = {"mm": 1.0, "cm": 10.0, "um": 1e-3, "µm": 1e-3, "m": 1e3, "ft": 304.8, "thou": 0.0254}
 MM |= dict.fromkeys(("in", "inch", "inches"), 25.4)
+_NEWTONS = {"n": 1.0, "mn": 1e-3, "kg": 9.80665, "kgf": 9.80665, "oz": 0.278014}
+_NEWTONS |= dict.fromkeys(("lb", "lbf"), 4.448222)
+NEWTON_METRES = {
+    force + mark + length: newtons * MM[length] / 1000
+    for force, newtons in _NEWTONS.items()
+    for mark in ("", *" .-_*·⋅")
+    for length in ("m", "cm", "mm", "in", "ft")
+}
 PIXELS = ("px", "pixels")
 INPUT_NAMES = ("angle", "input", "theta", "cam angle", "deg", "degrees")
-_UNIT = re.compile(rf"(.*?)(?:[\s_/,]+|\s*[(\[])({'|'.join([*MM, *DEGREES, *PIXELS])})[)\]]?")
+_UNITS = {*MM, *DEGREES, *PIXELS, *NEWTON_METRES}
+_UNIT = re.compile(rf"(.*?)(?:[\s_/,]+|\s*[(\[])({'|'.join(map(re.escape, _UNITS))})[)\]]?")
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error
 _GROUPED, _HUNDREDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}"), re.compile(r"-?[1-9]\d\d")
 _SPACED = re.compile(r"\s*-?\d+(,\d+)?( +-?\d+(,\d+)?)+\s*")  # so that any commas are decimal
@@ -129,7 +138,7 @@ def _with_units(header: list[str], cells: list[str]) -> list[str]:
     """The header after another line of words. A line of units adds to it; any other replaces it."""
     units = [cell.strip("()[]-") for cell in cells]
     named = any(name_and_unit(unit)[1] for unit in units) or "" in header[:-1]
-    if len(header) != len(units) or named or not set(units) & {*MM, *DEGREES, *PIXELS}:
+    if len(header) != len(units) or named or not set(units) & _UNITS:
         return cells
     return [
         f"{name} ({unit})" if unit and not name_and_unit(name)[1] else name

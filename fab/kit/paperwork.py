@@ -6,17 +6,9 @@ import csv
 from collections import Counter
 from collections.abc import Sequence
 
+from fab.assembly.masses import INFILL, SHELL, printed_grams
 from fab.assembly.model import Assembly
 from fab.kit.format import Kit
-
-_PLA = 1.24e-3  # g per cubic mm
-_SHELL, _INFILL = 1.2, 0.2
-
-
-def _grams(kit: Kit, part: str) -> float:
-    mesh = kit.meshes[part]
-    shell = min(mesh.volume, mesh.area * _SHELL)
-    return _PLA * (shell + _INFILL * (mesh.volume - shell))
 
 
 def _write_bill(kit: Kit, supplies: Sequence[str]) -> None:
@@ -43,7 +35,7 @@ def _write_instructions(kit: Kit, headline: str, notices: Sequence[str], sheet: 
     manifest = kit.manifest
     printed = [item.part for item in manifest.items if manifest.parts[item.part].printed]
     supported = [f"`{name}`" for name, part in manifest.parts.items() if part.supports]
-    grams = round(sum(_grams(kit, part) for part in printed), -1)
+    grams = round(sum(printed_grams(kit.meshes[p].volume, kit.meshes[p].area) for p in printed), -1)
     size = " x ".join(f"{side:.0f}" for side in kit.size)
     scale = (
         "" if manifest.scale == 1 else f" The kit is made at {manifest.scale:g} times that size."
@@ -62,7 +54,7 @@ def _write_instructions(kit: Kit, headline: str, notices: Sequence[str], sheet: 
         "",
         f"`bom.csv` lists what to print and buy, and `parts.png` shows the parts. There are "
         f"{len(printed)} printed pieces, roughly {grams:.0f} g "
-        f"of PLA at {_SHELL} mm walls and {_INFILL:.0%} infill. Print each STL as it lies, with a "
+        f"of PLA at {SHELL} mm walls and {INFILL:.0%} infill. Print each STL as it lies, with a "
         f"{manifest.nozzle_mm:g} mm nozzle and 0.2 mm layers, and gears, axles and shafts solid. "
         + (
             f"These need supports: {', '.join(supported)}." if supported else "None needs supports."

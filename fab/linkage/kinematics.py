@@ -10,6 +10,7 @@ import numpy as np
 
 from fab.errors import DesignError
 from fab.linkage.design import LinkageDesign
+from fab.linkage.dyad import bend
 
 _STEP, _LEAST_STEP = math.radians(1), 1e-7
 _CLOSE = 1e-11  # of the size
@@ -153,12 +154,6 @@ class Linkage:
     def transmission(self, poses: np.ndarray) -> dict[str, np.ndarray]:
         """At each such joint, the degrees between its two links: 0 in line, and at most 90."""
         return {
-            self.names[j]: np.degrees(
-                np.arcsin(
-                    np.abs(
-                        np.sin(np.angle((poses[:, a] - poses[:, j]) / (poses[:, b] - poses[:, j])))
-                    )
-                )
-            )
+            self.names[j]: np.degrees(np.arcsin(np.abs(bend(*poses.T[[a, j, b]]))))
             for j, a, b in self.dyads()
         }

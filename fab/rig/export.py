@@ -12,8 +12,6 @@ from fab.families import Solution
 from fab.rig.format import RIG, SHEET, Mount, RigFile
 from fab.rig.sheet import plan_sheet, write_sheet
 
-_UP = np.array([0.0, 0.0, 1.0])
-
 
 def _identity(assembly: Assembly, joints: np.ndarray) -> str:
     """The same for every build of one machine: its pieces, their places, and how they move."""
@@ -27,15 +25,14 @@ def write_rig(solution: Solution, assembly: Assembly, folder: Path) -> None:
     motion, tree, rigging = solution.motion(), assembly.tree, assembly.rigging
     joints = assembly.coordinates(np.radians(motion["input_deg"]))
 
-    def turn(body: str, axis: np.ndarray) -> np.ndarray:
-        """Of the body on its parent, anticlockwise about `axis`."""
-        joint = tree.path(tree.bodies[0].name, body)[-1][0]
-        return np.asarray(joints[:, joint] * (tree.joints[joint].direction @ axis))
-
     rotor = next(item for item in assembly.items if item.name == ROTOR)
+    k = tree.joints_of(rotor.body)[-1]
+    motor = joints[:, k] * (tree.joints[k].direction @ rotor.home[:3, 2])
     mounts = []
     for probe in rigging.probes:
-        anticlockwise = np.diff(turn(probe.body, _UP)) @ np.diff(motion[probe.column]) > 0
+        k = tree.joints_of(probe.body)[-1]
+        together = np.diff(joints[:, k]) @ np.diff(motion[probe.column]) > 0
+        anticlockwise = together and tree.joints[k].kind == "turn"
         mounts.append(
             Mount(column=probe.column, channel=probe.channel, sense=-1 if anticlockwise else 1)
         )
@@ -49,7 +46,7 @@ def write_rig(solution: Solution, assembly: Assembly, folder: Path) -> None:
         mounts=tuple(mounts),
         sheet=plan_sheet(rigging.paper, identity) if rigging.paper else None,
         safe_seconds=rigging.safe_seconds,
-        motor_deg=tuple(np.degrees(turn(rotor.body, rotor.home[:3, 2])).round(6) + 0.0),
+        motor_deg=tuple(np.degrees(motor).round(6) + 0.0),
     )
     (folder / RIG).write_text(rig.model_dump_json(indent=1, exclude_none=True) + "\n", "utf-8")
     if rig.sheet:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from fab.rig.format import RIG, RigFile
 INPUT, MOTOR, PEN = "input_deg", "motor_deg", "pen_mm"
 """MOTOR counts up as the input does. PEN is x + iy, where the kit draws."""
 DRIVE = (INPUT, MOTOR)
+TORQUE, STATIC_TORQUE = "torque_nm", "torque_gravity_nm"
 
 
 def _extended(x: Any, xs: np.ndarray, ys: np.ndarray, cyclic: bool) -> Any:
@@ -47,6 +48,14 @@ class Prediction:
 
     def at(self, column: str, inputs: Any) -> Any:
         return _extended(inputs, self.columns[INPUT], self.columns[column], self.rig.cyclic)
+
+    def at_speed(self, rpm: float | None) -> Prediction:
+        """All of the torque but its static part goes as the square of the speed."""
+        if rpm is None:
+            return self
+        static, ratio = self.columns[STATIC_TORQUE], rpm / self.solution["rpm"]
+        torque = static + (self.columns[TORQUE] - static) * ratio**2
+        return replace(self, columns=self.columns | {TORQUE: torque})
 
     def input_for(self, motor_deg: Any) -> Any:
         return _extended(motor_deg, self.columns[MOTOR], self.columns[INPUT], self.rig.cyclic)
@@ -88,4 +97,6 @@ def load_prediction(folder: Path) -> Prediction:
     solution = read_json(folder, "solution.json")
     if not isinstance(solution, dict) or not isinstance(solution.get("kind"), str):
         raise damaged(folder / "solution.json", "it names no kind")
+    if STATIC_TORQUE in columns and not isinstance(solution.get("rpm"), float):
+        raise damaged(folder / "solution.json", "it gives no rpm")
     return Prediction(rig, solution, columns)

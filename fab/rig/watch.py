@@ -12,6 +12,7 @@ from firmware_bridge.protocol import signed
 _BLIND_SECONDS = 0.25
 _LEAST_WINDOW = 3.0  # degrees of the input; more than any sound rig's play
 _STALLED, _RACING = 0.25, 1.6  # of the motion that was due
+_FEW = 16  # counts: an output whose whole range is less cannot show a stall
 _OFF_CHANNEL = "If it is not fitted, add --sensor {}=none."
 
 
@@ -68,6 +69,8 @@ class Watch:
             return
         column, at = self._sensor.column, self._prediction.at
         share = self._farthest / max(self._prediction.extent(column) / 2, 1e-9)
+        if not self._on_drive and self._prediction.extent(column) * abs(self._sensor.counts) < _FEW:
+            share = 1.0
         if self._on_drive:
             share = (value - self._start) / (at(column, commanded) - at(column, self._from))
         if abs(share) < _STALLED:

@@ -17,7 +17,7 @@ from fab.assembly.plates import Plate
 from fab.wedge.clamp import Clamp
 from fab.wedge.design import WedgeDesign
 from fab.wedge.layout import EDGES, MOTOR_BOLTS, Layout, lay_out, mirrored
-from parts import bench, drive, screw_drive, shafts, sizes
+from parts import bench, drive, screw_drive, sizes
 from parts.curves import smooth_prism
 from parts.shapes import cylinder, hull, prism
 from parts.sizes import CARRIER, GAP, HOUSING, M8_HEAD, M8_NUT, M8_PITCH, M8_WASHER, WORK_HIGH
@@ -162,7 +162,7 @@ def _on_bench(
     """Fit a plate's rollers away from the machine. Gives the move that then brings it there."""
     moves = (move(*plate.items), *first, *(step for roller in rollers for step in roller.moves))
     b.step(f"Rollers on `{plate.name}`", text, *moves, bench=True)
-    return move(*(item for step in moves for item in step.items), way=[ABOVE])
+    return move(*fittings.items_of(moves), way=[ABOVE])
 
 
 def assemble(design: WedgeDesign, whole: Clamp) -> Assembly:
@@ -188,11 +188,11 @@ def assemble(design: WedgeDesign, whole: Clamp) -> Assembly:
     arms = []
     for (name, side), jaw in zip(_SIDES.items(), ("jaw-b", "jaw-c"), strict=True):
         pivot, centre, follower = side(np.array([clamp.pivot, clamp.jaw, clamp.follower]))
-        stack = Stack(base, "pivot-shaft", name, pivot, _ARM_TOP)
+        stack = Stack(base, "pivot-shaft", name, _at(pivot, 0), _ARM_TOP)
         stack.fill_to(GAP)
         solid = prism(plan.moved(layout.arm, side), 0, CARRIER)
         arm = Plate(b, f"arm-{name}", f"Arm, {name}", "link", name, at(z=GAP), solid, fine=True)
-        arm.cut([shafts.shaft_bore(b.printer, GAP, _ARM_TOP)], stack.frame)
+        stack.key(arm, GAP, _ARM_TOP)
         roller(arm, jaw, clamp.roller_radius, centre)
         cam, carrier, face = (arm, slider, over) if clamp.inverse else (slider, arm, under)
         _add_groove(cam, layout, side, face)

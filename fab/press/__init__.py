@@ -1,0 +1,7 @@
+"""Belforte's thermoforming press: two conjugate cam pairs lift a bed by a toggle, and tilt it."""
+
+from fab.families import Family
+from fab.press.design import PressDesign
+from fab.press.solution import solve
+
+FAMILY = Family(PressDesign, solve)

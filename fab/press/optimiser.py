@@ -1,0 +1,128 @@
+"""The degree-9 shapes and the phase that need the least torque, under a limit on acceleration.
+
+The rotational torque is made as small as it can be. The whole torque's peak is then cut, while
+the rotational one stays under half that of a cycloidal law, or else close to its least.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import minimize
+
+from fab.cam.laws import LAWS, degree_nine
+from fab.errors import DesignError
+from fab.press.design import Limits
+from fab.press.dynamics import Dynamics
+from fab.press.linkage import Press
+from fab.press.trajectory import Trajectory
+
+ACCELERATION = 1.1 * math.tau
+"""The default limit on a law's own: a tenth over the cycloidal's."""
+_ROTATION_SHARE, _GIVE = 0.48, 1.02
+_START = np.array([0.05792, 0.31744, 0.05792, 0.31744, 0.0])  # the 3-4-5 law
+_X = np.linspace(0, 0.5, 101)[1:]
+_ANGLES = np.radians(np.arange(0, 360, 0.5))
+_SLACK, _WORST = 1e-3, 1e3
+
+
+@dataclass(frozen=True)
+class Optimum:
+    lift_shape: tuple[float, float]
+    tilt_shape: tuple[float, float]
+    phase: float
+
+    @classmethod
+    def of(cls, x: np.ndarray) -> Optimum:
+        a, b, c, d, phase = map(float, x)
+        return cls((a, b), (c, d), phase)
+
+    def applied(self, timing: Trajectory) -> Trajectory:
+        laws = degree_nine(*self.lift_shape), degree_nine(*self.tilt_shape)
+        return timing.with_laws(*laws).delayed(self.phase)
+
+
+def _law(shape: np.ndarray, order: int) -> np.ndarray:
+    return degree_nine(*shape)[0].at(_X, order)
+
+
+def _minimax(
+    sizes: Callable[[np.ndarray], np.ndarray],
+    margins: Callable[[np.ndarray], np.ndarray],
+    start: np.ndarray,
+    bounds: list[tuple[float, float]],
+) -> np.ndarray:
+    """The x with the least of the greatest size and no margin under 0; or else the start."""
+    first = sizes(start).max() + 1e-300
+    found = minimize(
+        lambda x: x[-1],
+        np.append(start, 1),
+        jac=lambda x: np.eye(len(x))[-1],
+        bounds=[*bounds, (0, None)],
+        constraints={
+            "type": "ineq",
+            "fun": lambda x: np.append(x[-1] - sizes(x[:-1]) / first, margins(x[:-1])),
+        },
+        method="SLSQP",
+        options={"maxiter": 40, "ftol": 1e-5},
+    ).x[:-1]
+    return found if margins(found).min() > -_SLACK and sizes(found).max() <= first else start
+
+
+def _onward(shape: np.ndarray) -> np.ndarray:
+    """Not negative, if the law never turns back."""
+    return np.asarray(_law(shape, 1) / (100 * _X**2))
+
+
+def _phases(timing: Trajectory, most: float) -> tuple[float, float]:
+    """The bed may tilt only while it is open, and must turn over before it turns back."""
+    drop, tilt = timing.drop.angles, timing.tilt.angles
+    early = min(most, tilt[0] - drop[0], drop[3] - tilt[3])
+    return -max(0.0, early), min(most, (tilt[2] - tilt[1]) / 2)
+
+
+def optimise(press: Press, timing: Trajectory, dynamics: Dynamics, limits: Limits) -> Optimum:
+    shape_bounds = [(0.005, 0.25), (0.2, 0.48)]
+    gentlest = _minimax(lambda x: np.abs(_law(x, 2)), _onward, _START[:2], shape_bounds)
+    least, allowed = np.abs(_law(gentlest, 2)).max(), []
+    for key, stroke, unit in (("lift_m_s2", timing.drop, 1e-3), ("tilt_rad_s2", timing.tilt, 1.0)):
+        unit *= stroke.acceleration_unit * dynamics.speed**2
+        allowed.append((getattr(limits, key) or ACCELERATION * unit) / unit)
+        if allowed[-1] < least:
+            raise DesignError(
+                f"no degree-9 law keeps within limits.{key} at this speed and timing. Raise it to "
+                f"{1.005 * least * unit:.3g} or more, or lower rpm."
+            )
+
+    def torques_of(trajectory: Trajectory) -> np.ndarray:
+        """(2, N): the sizes of the rotational torque and of the whole."""
+        parts = dynamics.torque_parts(press.inverse(*trajectory.at(_ANGLES, 2)), _ANGLES)
+        return np.abs([parts[1], parts.sum(axis=0)])
+
+    cycloidal = torques_of(timing.with_laws(LAWS["cycloidal"], LAWS["cycloidal"])).max(axis=1)
+
+    @lru_cache(maxsize=16)
+    def shares(x: tuple[float, ...]) -> np.ndarray:
+        torques = torques_of(Optimum.of(np.array(x)).applied(timing))
+        return np.nan_to_num(torques / (cycloidal[:, None] + 1e-300), nan=_WORST)
+
+    def within(x: np.ndarray) -> np.ndarray:
+        pairs = zip((x[:2], x[2:4]), allowed, strict=True)
+        rows = [(1 - 2 * _SLACK - np.abs(_law(s, 2)) / most, _onward(s)) for s, most in pairs]
+        return np.ravel(rows)
+
+    bounds = [*shape_bounds, *shape_bounds, _phases(timing, math.radians(limits.phase))]
+    x = _START if within(_START).min() >= 0 else np.array([*gentlest, *gentlest, 0.0])
+    x = _minimax(lambda x: shares(tuple(x))[0], within, x, bounds)
+    cap = max(_ROTATION_SHARE, _GIVE * shares(tuple(x))[0].max())
+    x = _minimax(
+        lambda x: shares(tuple(x))[1],
+        lambda x: np.append(cap - shares(tuple(x))[0], within(x)),
+        x,
+        bounds,
+    )
+    return Optimum.of(x)
