@@ -118,24 +118,29 @@ def small_kit(built_once, chain_of):
 
 
 @pytest.fixture(scope="session")
-def example_kit(built_once):
+def solved_example():
+    return functools.cache(lambda name: fab.solve(ROOT / f"examples/{name}.toml"))
+
+
+@pytest.fixture(scope="session")
+def example_kit(built_once, solved_example):
     """The solution and the checked kit of an example, built once."""
 
     @functools.cache
     def build(name):
-        solution = fab.solve(ROOT / f"examples/{name}.toml")
+        solution = solved_example(name)
         return solution, built_once(name, solution)
 
     return build
 
 
 @pytest.fixture(scope="session")
-def drawing_kit(built_once):
-    """The same for the larger drawing machines, with no STEP files."""
+def large_kit(built_once, solved_example):
+    """The same for the larger machines, with no STEP files."""
 
     @functools.cache
     def build(name):
-        solution = for_kit(fab.solve(ROOT / f"examples/{name}.toml"))
+        solution = for_kit(solved_example(name))
         return solution, built_once(name, solution, step=False)
 
     return build

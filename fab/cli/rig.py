@@ -103,9 +103,9 @@ def describe_comparison(comparison: Comparison) -> None:
     show_notices(comparison.notices)
     typer.echo(comparison.headline())
     for q in comparison.quantities:
-        raw = f"raw {q.raw.rms:.3f} RMS, {q.raw.peak:.3f} peak; " if q.raw else ""
-        repeats = "" if q.repeatability is None else f"; repeats to {q.repeatability:.3f}"
-        aligned = f"aligned {q.aligned.rms:.3f} RMS, {q.aligned.peak:.3f} peak"
+        raw = f"raw {q.written(q.raw.rms)} RMS, {q.written(q.raw.peak)} peak; " if q.raw else ""
+        repeats = "" if q.repeatability is None else f"; repeats to {q.written(q.repeatability)}"
+        aligned = f"aligned {q.written(q.aligned.rms)} RMS, {q.written(q.aligned.peak)} peak"
         typer.echo(f"  {q.name}: {raw}{aligned}{repeats}. {q.alignment}")
     for finding in comparison.findings:
         typer.echo(f"Found: {finding.message}")

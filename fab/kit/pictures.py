@@ -83,6 +83,18 @@ def _machine(kit: Kit) -> None:
     if path is not None and kit.size[2] < max(kit.size[:2]) / 2:
         elevation = 50  # under a tall machine, the paper shows only from low down
     imsave(kit.folder / "machine.png", render(objects, azimuth, elevation, 1300))
+    if any(joint.kind == "turn" and abs(joint.axis[2]) < 1e-6 for joint in kit.tree.joints):
+        _views(kit, objects)
+
+
+def _views(kit: Kit, objects: list[tuple[np.ndarray, Vec]]) -> None:
+    """One side is not enough, where shafts lie level."""
+    figure = Figure(figsize=(15, 10), layout="constrained")
+    eyes = [*((azimuth, 12) for azimuth in range(0, 360, 72)), (0, 89.9)]
+    for axes, eye in zip(figure.subplots(2, 3).flat, eyes, strict=True):
+        axes.imshow(render(objects, *eye, 480))
+        axes.set_axis_off()
+    figure.savefig(kit.folder / "views.png", dpi=100)
 
 
 def _parts(kit: Kit) -> None:

@@ -31,17 +31,18 @@ _HINGES = {
 }
 """Each is at a joint, and pushes one body from another or from the frame."""
 STAND_INS = {
-    "bed": 0.04,
-    "slider": 0.11,
-    "push_rod": 0.035,
-    "toggle": 0.025,
-    "lift_rod": 0.035,
-    "lift_rocker": 0.04,
-    "tilt_rod": 0.035,
-    "tilt_rocker": 0.04,
-    SHAFT: 0.15,
+    "bed": (0.031, -0.02 + 0.20j, 0.77),
+    "slider": (0.112, 0j, 0.0),
+    "push_rod": (0.035, 0.50 + 0j, 0.51),
+    "toggle": (0.031, 0.16 - 0.03j, 0.56),
+    "lift_rod": (0.036, 0.50 + 0j, 0.49),
+    "lift_rocker": (0.045, -0.31 - 0.46j, 1.25),
+    "tilt_rod": (0.035, 0.50 + 0j, 0.51),
+    "tilt_rocker": (0.053, 0.25 + 0.16j, 0.47),
+    SHAFT: (0.186, 0j, 0.0),
 }
-"""In kg, for masses that a design leaves out: about those of the desktop kit."""
+"""For what a design leaves out: the desktop kit's kg, centre and radius of gyration. The last two
+are in units of the way from the body's first joint to its second."""
 
 
 @dataclass(frozen=True)
@@ -54,18 +55,16 @@ class Mass:
 
 
 def masses_of(design: PressDesign, press: Press) -> dict[str, Mass]:
-    """By default a link's mass is spread between its joints, and the bed's about its hinge."""
     masses, unit = {}, design.mm_per_unit
     for name, given in design.masses:
-        places = np.array([press.home[joint] for joint in BODIES.get(name, ("O3",))])
-        centre, gyration = complex(places.mean()), 0.8 * float(places.std())
-        if name == "bed":
-            centre, gyration = places[0], 0.8 * abs(places[1] - places[0])
+        first, second = (press.home[joint] for joint in (BODIES.get(name, ("O3",)) * 2)[:2])
+        kg, along, spread = STAND_INS[name]
+        centre, gyration = first + along * (second - first), spread * abs(second - first)
         if given and given.centre:
             centre = complex(*given.centre) * unit
         if given and given.gyration is not None:
             gyration = given.gyration * unit
-        masses[name] = Mass(given.kg if given else STAND_INS[name], centre, gyration)
+        masses[name] = Mass(given.kg if given else kg, centre, gyration)
     return masses
 
 

@@ -20,7 +20,7 @@ from fab.press.linkage import BODIES, ROCKERS, Pose, Press
 from fab.press.solution import PressSolution
 from parts import cams, drive, pillars, sensors, sizes, slides
 from parts.printer import Printer
-from parts.sizes import CAP, CARRIER, FACE, GAP, HOUSING, LINK_END, LINK_WAIST, MOTOR_AT, SHOULDER
+from parts.sizes import CAP, CARRIER, FACE, GAP, HOUSING, LINK_END, MOTOR_AT, SHOULDER
 from parts.spindles import RETAINER, RETAINER_HEAD
 
 _TO_CAM = sizes.WORK_LOW - GAP
@@ -42,7 +42,7 @@ HINGES = {
     "F": ("bed", "tilt_rod"),
 }
 """By joint: the link that holds the axle, and the one that turns on it."""
-BOSS, ROLLER_END, RAIL_FROM_HINGE = 10.0, 8.0, 30.0
+BOSS, WAIST, ROLLER_END, RAIL_FROM_HINGE = 10.0, 5.5, 8.0, 30.0
 TABLE = (-26.0, 17.0, 26.0, 26.0)
 """The bed's table, as x0, y0, x1, y1 from its hinge."""
 TABLE_DEPTH = 36.0
@@ -96,7 +96,7 @@ def _link_pieces(press: Press) -> Iterator[_Piece]:
             ends.append(disc(places[0], LINK_END + 2))
         shape = plan.hull(*ends)
         if "rod" in body:
-            shape = shapely.union_all([band(places, LINK_WAIST), *ends])
+            shape = shapely.union_all([band(places, WAIST), *ends])
         yield _Piece(_named(body), body, shape, low, low + HOUSING)
     x, y = home["D"].real, home["D"].imag
     table = shapely.box(*np.add(TABLE, [x, y, x, y]))
@@ -156,8 +156,10 @@ def _printable(pair: Pair, name: str) -> Pair:
         plan.roller_bearing(pair.cam.follower.radius)
     except LayoutError:
         pair = replace(pair, cam=pair.cam.eased(_BARE_ROLLER - pair.cam.follower.radius))
-    if pair.cam.base < LEAST_BASE or not sizing.works(pair.cam):
-        raise LayoutError(f"the {name} cams would be too small for their shaft and rollers")
+        if not sizing.works(pair.cam):
+            raise LayoutError(f"a bare bearing would undercut the {name} cams") from None
+    if pair.cam.base < LEAST_BASE:
+        raise LayoutError(f"the {name} cams would be too small for their shaft")
     return pair
 
 
@@ -171,6 +173,9 @@ def _drive(centre: complex, way: complex) -> shapely.Polygon:
 
 def lay_out(solution: PressSolution, scale: float, printer: Printer) -> Layout:
     press, stroke = solution.press.scaled(scale), solution.trajectory.drop.size * scale
+    links = list(_link_pieces(press))
+    fixed = [press.home[name] for name in ("O1", "O2", "O3", "D")]
+    plan.must_fit(band(fixed, LINK_END), printer, "back plate's middle alone")
     pairs = {name: _printable(pair.scaled(scale), name) for name, pair in solution.pairs.items()}
     home, (drop, tilt) = press.home, solution.trajectory.at(_POSES, 0)
     side = math.copysign(RAIL_FROM_HINGE, (home["O3"] - home["D"]).real)
@@ -178,7 +183,7 @@ def lay_out(solution: PressSolution, scale: float, printer: Printer) -> Layout:
     track = band([rail + 1j * sizes.SADDLE[1], rail - 1j * (length - 10)], 15).envelope
     saddle = band([home["D"], home["D"] + side], guides.OVERHANG).envelope
     pieces = [
-        *_link_pieces(press),
+        *links,
         *_cam_pieces(press, pairs),
         _Piece("the slider", "slider", saddle, LOWS["slider"], LOWS["slider"] + CARRIER),
         _Piece("the rail", None, track, 0, slides.CARRIAGE_TOP),

@@ -26,6 +26,7 @@ from fab.press.layout import (
     ROLLER_END,
     TABLE,
     TABLE_DEPTH,
+    WAIST,
     Layout,
     cam_low,
     lay_out,
@@ -34,7 +35,7 @@ from fab.press.linkage import BODIES, ROCKERS
 from fab.press.solution import PressSolution
 from parts import cams, pillars, sensors
 from parts.shapes import Disc, box, cylinder, hull, prism
-from parts.sizes import CARRIER, HOUSING, LINK_END, LINK_WAIST
+from parts.sizes import CARRIER, HOUSING, LINK_END
 
 FRONT = at(angle=math.pi / 2) @ UPRIGHT
 """From the press's own x, y and height to the world, where its y is up."""
@@ -117,13 +118,13 @@ class _Machine:
             neck = [((x, y0 + 3), 3.0) for x in (x0 + 16, x1 - 16)]
             table = box((x0, x1), (y0, y1), (0, TABLE_DEPTH))
             cups = [
-                cq.Solid.makeCone(6.5, 4.5, 6, (x, y1, TABLE_DEPTH - 12), (0, -1, 0))
-                for x in np.linspace(x0, x1, 7)[1::2]
+                cq.Solid.makeCone(4.5, 3.2, 6, (x, y1, TABLE_DEPTH - 12), (0, -1, 0))
+                for x in np.linspace(x0, x1, 9)[1::2]
             ]
             return [hull(ends, 0, HOUSING), hull([ends[0], *neck], 0, HOUSING), table.cut(*cups)]
         if body == "toggle":
             return [hull(ends, 0, HOUSING)]
-        waist = hull(_discs(*((place, LINK_WAIST) for place in places)), 0, HOUSING)
+        waist = hull(_discs(*((place, WAIST) for place in places)), 0, HOUSING)
         return [waist, *(cylinder(2 * LINK_END, 0, HOUSING, place) for place, _ in ends)]
 
     def _link(self, body: str) -> Plate:
@@ -233,7 +234,7 @@ class _Machine:
         b, links, ahead = self.b, self.links, [towards(FRONT, ABOVE)]
         pin = (
             "Each hinge has a `collar-1` on the socket, the rod's bearings, a `hinge-axle` and a "
-            "screw. Bend each joint the way that `machine.png` shows."
+            "screw. Bend each joint the way that `views.png` shows."
         )
         self._add_frame()
         self._add_pair("lift", 1)
@@ -285,13 +286,17 @@ def assemble(solution: PressSolution) -> Assembly:
     for pair in solution.pairs.values():
         refuse_jam(pair.cam, "with larger cams or less swing of the rockers")
     layout = plan.laid_out(
-        lambda scale: lay_out(solution, scale, design.printer), design.print.scale, 1.1, 40
+        lambda scale: lay_out(solution, scale, design.printer), design.print.scale, 1.03, 200
     )
     b = Builder(design.printer)
     _Machine(b, layout).add_steps()
     way = f"{'anti' * (design.rotation == 'ccw')}clockwise"
     b.step(
-        "Run", [f"Turn the crank {way}, seen from the front. Keep fingers off the cams.", _START]
+        "Run",
+        [
+            f"Turn the crank {way}, seen from the front. Keep fingers off the cams.",
+            f"For input 0: {_START}",
+        ],
     )
     motion, rigging = b.by_body(partial(_motion, solution, layout)), Rigging(True, _START, _PROBES)
     machine = b.finish(motion, rigging, _SUPPLIES, remedy=_REMEDY)

@@ -7,7 +7,7 @@ the rotational one stays under half that of a cycloidal law, or else close to it
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -23,7 +23,7 @@ from fab.press.trajectory import Trajectory
 
 ACCELERATION = 1.1 * math.tau
 """The default limit on a law's own: a tenth over the cycloidal's."""
-_ROTATION_SHARE, _GIVE = 0.48, 1.02
+_ROTATION_SHARE, _GIVE = 0.47, 1.01
 _START = np.array([0.05792, 0.31744, 0.05792, 0.31744, 0.0])  # the 3-4-5 law
 _X = np.linspace(0, 0.5, 101)[1:]
 _ANGLES = np.radians(np.arange(0, 360, 0.5))
@@ -53,24 +53,34 @@ def _law(shape: np.ndarray, order: int) -> np.ndarray:
 def _minimax(
     sizes: Callable[[np.ndarray], np.ndarray],
     margins: Callable[[np.ndarray], np.ndarray],
-    start: np.ndarray,
+    starts: Sequence[np.ndarray],
     bounds: list[tuple[float, float]],
 ) -> np.ndarray:
-    """The x with the least of the greatest size and no margin under 0; or else the start."""
-    first = sizes(start).max() + 1e-300
-    found = minimize(
-        lambda x: x[-1],
-        np.append(start, 1),
-        jac=lambda x: np.eye(len(x))[-1],
-        bounds=[*bounds, (0, None)],
-        constraints={
-            "type": "ineq",
-            "fun": lambda x: np.append(x[-1] - sizes(x[:-1]) / first, margins(x[:-1])),
-        },
-        method="SLSQP",
-        options={"maxiter": 40, "ftol": 1e-5},
-    ).x[:-1]
-    return found if margins(found).min() > -_SLACK and sizes(found).max() <= first else start
+    """Of all x that are tried, the one with the least of the greatest size, and no margin under 0.
+
+    The first start must have such margins.
+    """
+    first = sizes(starts[0]).max() + 1e-300
+    sound = [(1.0, starts[0])]
+
+    def constraints(point: np.ndarray) -> np.ndarray:
+        x = point[:-1].copy()
+        shares, spare = sizes(x) / first, margins(x)
+        if spare.min() > -_SLACK:
+            sound.append((shares.max(), x))
+        return np.append(point[-1] - shares, spare)
+
+    for start in starts:
+        minimize(
+            lambda point: point[-1],
+            np.append(start, 1),
+            jac=lambda point: np.eye(len(point))[-1],
+            bounds=[*bounds, (0, None)],
+            constraints={"type": "ineq", "fun": constraints},
+            method="SLSQP",
+            options={"maxiter": 20, "ftol": 1e-4},
+        )
+    return min(sound, key=lambda entry: entry[0])[1]
 
 
 def _onward(shape: np.ndarray) -> np.ndarray:
@@ -87,7 +97,7 @@ def _phases(timing: Trajectory, most: float) -> tuple[float, float]:
 
 def optimise(press: Press, timing: Trajectory, dynamics: Dynamics, limits: Limits) -> Optimum:
     shape_bounds = [(0.005, 0.25), (0.2, 0.48)]
-    gentlest = _minimax(lambda x: np.abs(_law(x, 2)), _onward, _START[:2], shape_bounds)
+    gentlest = _minimax(lambda x: np.abs(_law(x, 2)), _onward, [_START[:2]], shape_bounds)
     least, allowed = np.abs(_law(gentlest, 2)).max(), []
     for key, stroke, unit in (("lift_m_s2", timing.drop, 1e-3), ("tilt_rad_s2", timing.tilt, 1.0)):
         unit *= stroke.acceleration_unit * dynamics.speed**2
@@ -115,14 +125,22 @@ def optimise(press: Press, timing: Trajectory, dynamics: Dynamics, limits: Limit
         rows = [(1 - 2 * _SLACK - np.abs(_law(s, 2)) / most, _onward(s)) for s, most in pairs]
         return np.ravel(rows)
 
-    bounds = [*shape_bounds, *shape_bounds, _phases(timing, math.radians(limits.phase))]
+    def cut(starts: list[np.ndarray], phases: tuple[float, float], cap: float | None) -> np.ndarray:
+        """With no cap on the rotational torque, it is that which is cut."""
+        return _minimax(
+            lambda x: shares(tuple(x))[1 if cap else 0],
+            lambda x: np.append(cap - shares(tuple(x))[0] if cap else [], within(x)),
+            starts,
+            [*shape_bounds, *shape_bounds, phases],
+        )
+
+    held, free = (0.0, 0.0), _phases(timing, math.radians(limits.phase))
     x = _START if within(_START).min() >= 0 else np.array([*gentlest, *gentlest, 0.0])
-    x = _minimax(lambda x: shares(tuple(x))[0], within, x, bounds)
+    x = cut([x], held, None)
+    if shares(tuple(x))[0].max() > _ROTATION_SHARE:
+        x = cut([x], free, None)
     cap = max(_ROTATION_SHARE, _GIVE * shares(tuple(x))[0].max())
-    x = _minimax(
-        lambda x: shares(tuple(x))[1],
-        lambda x: np.append(cap - shares(tuple(x))[0], within(x)),
-        x,
-        bounds,
-    )
+    x = cut([x], (x[-1], x[-1]), cap)
+    if free != held:
+        x = cut([x, *(np.append(x[:-1], phase) for phase in free)], free, cap)
     return Optimum.of(x)

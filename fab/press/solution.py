@@ -175,7 +175,7 @@ class PressSolution:
             ),
             "lift_shape": optimum.lift_shape if optimum else motion.lift_shape,
             "tilt_shape": optimum.tilt_shape if optimum else motion.tilt_shape,
-            "phase_deg": math.degrees(optimum.phase) if optimum else 0.0,
+            "phase_deg": math.degrees(optimum.phase) + 0.0 if optimum else 0.0,
             **self._torques(),
             "cams": cams,
             "min_transmission_deg": _least_transmission(self.pose),
@@ -209,8 +209,8 @@ class PressSolution:
             f"The press lifts its bed {self.trajectory.drop.size:.4g} mm and tilts it "
             f"{abs(self.design.motion.tilt):g} degrees. At {self.design.rpm:g} rpm the torque "
             f"peaks at {torques['max_torque_nm']:.3g} N m."
-            f"{against * (self.design.motion.law != 'cycloidal')} The bed alone would give it "
-            f"within {torques['bed_only_error']:.0%}."
+            f"{against * (self.design.motion.law != 'cycloidal')} Counting only the bed "
+            f"would miss by {torques['bed_only_error']:.1%} of the peak."
         )
 
     def plot(self, figure: Figure) -> None:

@@ -114,7 +114,7 @@ def mobility(linkage: Rsrc, motion: Motion) -> dict[str, int]:
     twists = np.vstack([drive, moving, moving - hinge * motion.coupler[1][:, None]])
     _, strengths, ways = np.linalg.svd(twists, full_matrices=False)
     space, k = ways[strengths > _RANK * strengths[0]], len(ball) // 3
-    pairs = [drive[k:][:1], _turn(np.eye(3), ball[k]), hinge[k:][:1], [shaft[k], slide[k]]]
+    pairs = [drive[[k]], _turn(np.eye(3), ball[k]), hinge[[k]], np.array([shaft[k], slide[k]])]
     passive = sum(
         int(np.linalg.matrix_rank(np.vstack([space, pair]), 1e-6)) - len(space) for pair in pairs
     )

@@ -27,7 +27,7 @@ _GAPS = np.array([0, 8, 16, 26, 38, 52, 70])
 _LEAST_GAPS = (10, 3)
 _MOTOR_BOX = ((MOTOR_AT - 23, WHEEL_RADIUS + 1), 36.0, (-62.0, 8.0))
 _PLAIN_BOX = ((-pillars.HALF, pillars.HALF), 25.0, (-56.0, 0.0))
-_TRIALS, _STANCE, _DIAL = 3, 30.0, 30.0
+_TRIALS, _STANCE, _DIAL = 2, 30.0, 30.0
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def _layouts(space: Space, links: Links) -> Iterator[Layout]:
         axes = min(0, way * space.linkage.a - slides.CARRIAGE_TOP) - _LEAST_HEIGHT
         world = at(z=-min(lowest, axes)) @ world
         firsts, lasts = (
-            list(islice(_stands(space, links, link, world), 6))
+            list(islice(_stands(space, links, link, world), 4))
             for link in (links.crank, links.output)
         )
         pairs = sorted(product(firsts, lasts), key=lambda pair: pair[0].gap + pair[1].gap)
@@ -148,16 +148,10 @@ def lay_out(solution: RsrcSolution, scale: float, printer: Printer) -> Layout:
     raise error
 
 
-def can_be_built(solution: RsrcSolution) -> bool:
-    try:
-        lay_out(solution, solution.design.print.scale, solution.design.printer)
-    except LayoutError:
-        return False
-    return True
-
-
 def layout_of(solution: RsrcSolution) -> Layout:
     design = solution.design
+    if solution.layout:
+        return solution.layout
     try:
         Space(solution, 1).check_swing()
     except LayoutError as error:

@@ -32,7 +32,7 @@ SET_BY_EYE = 2.0
 """Degrees of a rod end's swing that are kept spare, since its shank is turned by eye."""
 _RISES, _MOST_SETTINGS, _POSE_STEP = (0.0, 9.0, 20.0, 34.0), 5, 4.0
 _STUD_SEAT, _HINGE_SEAT, _BOSS = (7.0, 9.0), (9.0, 15.0), (7.0, rod_ends.BOSS)
-_MARGIN = 1.0
+_POSES, _MARGIN = (9, 49), 1.0
 
 
 def rod(radius: float, low: float, high: float, frame: np.ndarray) -> m3.Manifold:
@@ -132,15 +132,18 @@ class Space:
     def __init__(self, solution: RsrcSolution, scale: float) -> None:
         self.rod_end, sweep = solution.design.rod_end, abs(solution.design.sweep)
         self.linkage = linkage = solution.linkage.scaled(scale)
-        rows = np.linspace(0, len(solution.path.theta) - 1, max(9, int(sweep / _POSE_STEP)))
-        theta, chi = (v[rows.astype(int)] for v in (solution.path.theta, solution.path.coupler[0]))
+        count = np.clip(int(sweep / _POSE_STEP), *_POSES)
+        rows = np.linspace(0, len(solution.path.theta) - 1, count).astype(int)
+        # Out of order, so that a collision shows early.
+        rows[1:] = np.random.default_rng(0).permutation(rows[1:])
+        theta, chi = (v[rows] for v in (solution.path.theta, solution.path.coupler[0]))
         frames = linkage.frames(linkage.motion(theta, chi))
         self.homes = [frame[0] for frame in frames]
         self.moves = [frame @ np.linalg.inv(frame[0]) for frame in frames]
         self.ball = linkage.d1 * self.homes[0][:3, 1]
         self.slides = (solution.path.slide[0] - solution.path.slide[0][0]) * scale
         self.sliding = np.tile(np.eye(4), (len(rows), 1, 1))
-        self.sliding[:, :3, 3] = np.outer(-self.slides[rows.astype(int)], self.homes[1][:3, 0])
+        self.sliding[:, :3, 3] = np.outer(-self.slides[rows], self.homes[1][:3, 0])
         turns = self.moves[2][:, :3, :3].transpose(0, 2, 1) @ self.moves[0][:, :3, :3]
         self.settings = settings(turns, self.homes[2][:3, 0], -self.homes[2][:3, 1])
 

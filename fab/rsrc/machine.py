@@ -125,7 +125,7 @@ class _Machine:
         units = []
         for stack, link in ((self.input, self.crank), (self.output, self.arm)):
             units.append([move(*stack.base.items), *self._unit(stack, link)])
-            text = f"Lay `{stack.base.name}` foot down, with its flat face up. {stack.text}"
+            text = f"Hold `{stack.base.name}` with its flat face up. {stack.text}"
             cap = f"`{link.name}` goes on seat outward. Screw on a `shaft-cap`."
             b.step(f"`{stack.base.name}`", [text, cap], *units[-1], bench=True)
         coupler = [move(*self.coupler.items), *self.rod_end]
@@ -153,7 +153,7 @@ class _Machine:
             [
                 f"On the seat of `output-arm` lay a `collar-1`, then `coupler`, with its block "
                 f"{side} the arm. Push `hinge-axle` through into its socket, and screw it down.",
-                "Stand the two pillars as in `machine.png`, and swing the links to where it shows "
+                "Stand the two pillars as in `views.png`, and swing the links to where it shows "
                 "them: the loop also closes in other poses, which move differently.",
                 "Screw the ball to the seat of `crank` with the cap screw, through `ball-post`, "
                 "narrow end to the ball.",

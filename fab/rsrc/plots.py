@@ -56,7 +56,7 @@ def plot(solution: RsrcSolution, figure: Figure) -> None:
                 axes.plot(np.degrees(solution.input_at(wanted.u)), values, "k.")
         if wanted:
             u = np.linspace(0, 1, 181) if wanted.between else wanted.u
-            misses = {name: solution.misses(name, u) * scale}
+            misses = {"miss": solution.misses(name, u) * scale}
             axes = figure.add_subplot(3, 4, 4 * row + 4)
             graph(axes, np.degrees(solution.input_at(u)), misses, f"Less the target ({unit})")
             axes.set_xlim(inputs[0], inputs[-1])

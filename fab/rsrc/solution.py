@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -23,9 +24,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from fab.assembly.model import Assembly
+    from fab.rsrc.layout import Layout
 
 UNITS: dict[Output, tuple[str, float]] = {"rotation": ("deg", 180 / math.pi), "slide": ("mm", 1.0)}
 _ROWS, _POOR_TRANSMISSION, _POOR_FIT = 721, math.radians(20), 0.1
+_STAND_IN_ERROR = 2.0
 
 
 def _dimensions(linkage: Rsrc) -> dict[str, float]:
@@ -41,6 +44,7 @@ class RsrcSolution:
     remarks: tuple[str, ...] = ()
     target: Target | None = None
     candidates: tuple[Candidate, ...] = ()
+    layout: Layout | None = None
 
     @property
     def linkage(self) -> Rsrc:
@@ -216,16 +220,19 @@ class RsrcSolution:
         plot(self, figure)
 
     def for_kit(self) -> RsrcSolution:
-        """Unless one was asked for, the best candidate that can be laid out."""
-        from fab.rsrc.layout import can_be_built
+        """Unless one was asked for, the best candidate that can be laid out, if it is near."""
+        from fab.assembly.plan import LayoutError
+        from fab.rsrc.layout import lay_out
 
-        keys = self.design.target
-        if not keys or keys.candidate or can_be_built(self):
+        keys, scale = self.design.target, self.design.print.scale
+        if not keys or keys.candidate or self.layout:
             return self
-        for number, candidate in enumerate(self.candidates[1:], 2):
-            remark = f"This is candidate {number}: no kit can be laid out for a closer one."
-            if can_be_built(other := self.choosing(candidate, remark)):
-                return other
+        for number, candidate in enumerate(self.candidates, 1):
+            if candidate.error <= _STAND_IN_ERROR * self.candidates[0].error + 1e-3:
+                remark = f"This is candidate {number}: no kit can be laid out for a closer one."
+                other = self.choosing(candidate, *[remark] * (number > 1))
+                with suppress(LayoutError):
+                    return replace(other, layout=lay_out(other, scale, self.design.printer))
         return self
 
     def assembly(self) -> Assembly:

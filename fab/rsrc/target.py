@@ -80,8 +80,8 @@ def _from_table(design: RsrcDesign, path: Path) -> dict[Output, Wanted]:
                 f"{path}: its input goes beyond the sweep of {design.sweep:g} degrees. Set sweep "
                 "to the table's range, or keep u from 0 to 1."
             )
-        unit = math.radians(1) if name == "rotation" else 1.0
-        wanted[name] = _of_pairs(np.clip(u - zero, 0, 1), values * unit, f"{path}: {name}")
+        values = np.radians(values) if name == "rotation" else values
+        wanted[name] = _of_pairs(np.clip(u - zero, 0, 1), values, f"{path}: {name}")
     return wanted
 
 

@@ -74,3 +74,14 @@ def test_format_1_drawing_families(stored, kind, height):
     solution = fab.solve(stored / f"{kind}.toml")
     assert solution.design.kind == kind
     assert np.ptp(solution.motion()["y_mm"]) == pytest.approx(height, rel=0.01)
+
+
+def test_format_1_press_and_rsrc(stored):
+    press = fab.solve(stored / "press.toml").figures()
+    assert (press["lift_mm"], press["tilt_deg"], *press["turn"]) == pytest.approx(
+        (76.2, 70, 120, 195)
+    )
+    assert press["cams"]["lift_cam"]["base_radius_mm"] == pytest.approx(152.4)
+    assert press["masses"]["bed"]["gyration_mm"] == pytest.approx(203.2)
+    rsrc = fab.solve(stored / "rsrc.toml").figures()
+    assert rsrc["dimensions"]["delta"] == pytest.approx(13.83, abs=0.1)

@@ -91,16 +91,15 @@ def test_bad_designs_name_the_place_and_cause(solve, text, message):
         solve(text)
 
 
-def test_every_example_solves(root):
-    others = ("small-printer.toml", "lift.csv")
-    solutions = [fab.solve(p) for p in (root / "examples").iterdir() if p.name not in others]
+def test_every_example_solves(root, solved_example):
+    paths = [p for p in (root / "examples").glob("*.*") if p.stem not in ("small-printer", "lift")]
+    solutions = [solved_example(p.stem) if p.suffix == ".toml" else fab.solve(p) for p in paths]
     kinds = {solution.design.kind for solution in solutions}
     drawing = {"chain", "yokes", "axis-chains", "bezier", "spherical-chain", "algebraic", "linkage"}
-    assert kinds == {*drawing, "cam", "wedge-clamp"}
+    assert kinds == {*drawing, "cam", "wedge-clamp", "press", "rsrc"}
     for solution in solutions:
-        assert (
-            solution.figures()["drive"] if solution.design.kind == "chain" else not solution.notices
-        )
+        notices = [notice for notice in solution.notices if not notice.startswith("Stand-in")]
+        assert solution.figures()["drive"] if solution.design.kind == "chain" else not notices
         assert len(solution.motion()["input_deg"]) >= 361
 
 
