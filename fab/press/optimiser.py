@@ -105,7 +105,7 @@ def optimise(press: Press, timing: Trajectory, dynamics: Dynamics, limits: Limit
         if allowed[-1] < least:
             raise DesignError(
                 f"no degree-9 law keeps within limits.{key} at this speed and timing. Raise it to "
-                f"{1.005 * least * unit:.3g} or more, or lower rpm."
+                f"{1.005 * least * unit:.4g} or more, or lower rpm."
             )
 
     def torques_of(trajectory: Trajectory) -> np.ndarray:

@@ -208,7 +208,7 @@ class PressSolution:
         return (
             f"The press lifts its bed {self.trajectory.drop.size:.4g} mm and tilts it "
             f"{abs(self.design.motion.tilt):g} degrees. At {self.design.rpm:g} rpm the torque "
-            f"peaks at {torques['max_torque_nm']:.3g} N m."
+            f"peaks at {torques['max_torque_nm']:.4g} N m."
             f"{against * (self.design.motion.law != 'cycloidal')} Counting only the bed "
             f"would miss by {torques['bed_only_error']:.1%} of the peak."
         )

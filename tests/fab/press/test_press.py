@@ -150,14 +150,14 @@ def test_the_optimum_halves_the_rotational_torque_within_its_limits(press):
 
 def test_a_tighter_limit_is_kept_and_a_free_phase_helps():
     def peaks(**limits):
-        figures = fab.solve({"kind": "press", "rpm": 120, "limits": limits}).figures()
+        figures = fab.solve({"kind": "press", "rpm": 100, "limits": limits}).figures()
         return figures["max_torque_nm"], figures["max_tilt_rad_s2"], figures["phase_deg"]
 
-    fixed, free, gentle = peaks(phase=0), peaks(phase=20), peaks(phase=0, tilt_rad_s2=720)
+    fixed, free, gentle = peaks(phase=0), peaks(phase=20), peaks(phase=0, tilt_rad_s2=500)
     assert fixed[2] == 0 and free[0] < 0.99 * fixed[0]
-    assert gentle[1] <= 720 < fixed[1]
-    with pytest.raises(fab.DesignError, match=r"limits.tilt_rad_s2.*Raise it to 67\d"):
-        peaks(tilt_rad_s2=600)
+    assert gentle[1] <= 500 < fixed[1]
+    with pytest.raises(fab.DesignError, match=r"limits.tilt_rad_s2.*Raise it to 46\d"):
+        peaks(tilt_rad_s2=420)
 
 
 @pytest.mark.parametrize(
