@@ -37,7 +37,11 @@ def main() -> None:
     sources = [Path(name) for name in sys.argv[1:]]
     base = min(measure("-c", "import cadquery")[:2] for _ in range(3))
     print(f"import cadquery: {base[0]:.1f} s, {base[1]:.0f} MB")
-    others = [*sorted(EXAMPLES.glob("c[al]*.toml")), EXAMPLES / "press.toml", EXAMPLES / "rsrc.toml"]
+    others = [
+        *sorted(EXAMPLES.glob("c[al]*.toml")),
+        EXAMPLES / "press.toml",
+        EXAMPLES / "rsrc.toml",
+    ]
     for source in sources or [*(EXAMPLES / name for name in DRAWING), *others]:
         options = ["--width", "150", "--links", "6"] if source.suffix == ".svg" else []
         with tempfile.TemporaryDirectory() as out:

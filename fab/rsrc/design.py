@@ -87,6 +87,7 @@ class RsrcDesign(Design):
     start: _Angle | None = None
     sweep: float = Field(default=360.0, ge=-360, le=360)
     rotation_near: _Angle | None = None
+    slide_near: Offset | None = None
     rpm: float = Field(default=10.0, gt=0, le=1e5)
     coupler_points: tuple[tuple[Offset, Offset, Offset], ...] = Field(default=(), max_length=12)
     dimensions: Dimensions = Dimensions()
@@ -105,6 +106,6 @@ class RsrcDesign(Design):
                 )
         elif self.target.quick_return and abs(self.sweep) != 360:
             raise ValueError("a quick return takes a whole turn; remove sweep")
-        elif self.rotation_near is not None:
-            raise ValueError("a [target] picks its own branch; remove rotation_near")
+        elif (self.rotation_near, self.slide_near) != (None, None):
+            raise ValueError("a [target] picks its own branch; remove rotation_near or slide_near")
         return self

@@ -272,22 +272,27 @@ def _analysed(design: RsrcDesign) -> RsrcSolution:
     *lengths, delta = dict(design.dimensions).values()
     angles = math.radians(delta), math.radians(design.skew or 0)
     linkage = Rsrc(*lengths, *angles).scaled(design.mm_per_unit)  # type: ignore[call-arg]
-    start, near = math.radians(design.start or 0), design.rotation_near
+    start, near, unit = math.radians(design.start or 0), design.rotation_near, design.mm_per_unit
     low, high = sorted((start, start + math.radians(design.sweep)))
     branches, remarks = _closing(linkage, start), []
-    rotations = np.degrees([b.motion(np.array([start])).rotation[0][0] for b in branches])
-    if near is None:
-        marks = [b.least_transmission(low, high) if b.covers(low, high) else 0 for b in branches]
-        k = int(np.round(marks, 9).argmax())
-        others = " or ".join(f"{rotation:.1f}" for rotation in np.delete(rotations, k))
+    poses = [branch.motion(np.array([start])) for branch in branches]
+    rotations = np.degrees([pose.rotation[0][0] for pose in poses])
+    slides = np.array([pose.slide[0][0] for pose in poses]) / unit
+    misses = np.zeros(len(branches))
+    if near is not None:
+        misses += np.radians(np.abs((rotations - near + 180) % 360 - 180))
+    if design.slide_near is not None:
+        misses += np.abs(slides - design.slide_near) * unit / linkage.d2
+    nearest = np.flatnonzero(misses < misses.min() + 1e-6)
+    marks = [b.least_transmission(low, high) if b.covers(low, high) else 0 for b in branches]
+    k = int(nearest[np.round(marks, 9)[nearest].argmax()])
+    if len(nearest) > 1:
+        places = [f"{rotations[j]:.1f} and {slides[j]:.4g}" for j in (k, *nearest[nearest != k])]
         remarks = [
-            f"This branch starts at a rotation of {rotations[k]:.1f} degrees. For another, set "
-            f"rotation_near to {others}."
+            f"This branch starts at a rotation and slide of {places[0]}. For another, set "
+            f"rotation_near and slide_near to {', or '.join(places[1:])}."
         ]
-        branch = branches[k]
-    else:
-        k = int(np.cos(np.radians(rotations - near)).argmax())
-        branch = replace(branches[k], turns=round((near - rotations[k]) / 360))
+    branch = replace(branches[k], turns=0 if near is None else round((near - rotations[k]) / 360))
     if not branch.covers(low, high):
         ends = np.degrees(branch.input_range(start) or ())
         raise DesignError(

@@ -105,7 +105,12 @@ def test_every_branch_closes_the_dual_loop_and_none_is_missed():
 def test_a_hinge_square_to_the_output_has_four_branches():
     dimensions = (1, 4, 0.5, 2, 0.5, 0.3, 90)
     solution = solved(dimensions)
-    assert len(solution.figures()["branches"]) == 4
+    branches = solution.figures()["branches"]
+    assert len(branches) == 4 and len({round(b["rotation_deg"], 6) for b in branches}) == 2
+    for branch in branches:
+        near = {"rotation_near": branch["rotation_deg"], "slide_near": branch["slide_mm"] / 25.4}
+        motion = solved(dimensions, **near).motion()
+        assert motion["coupler_deg"][0] == pytest.approx(branch["coupler_deg"])
     for row in pd.DataFrame(solution.motion())[::90].itertuples():
         theta = np.radians(row.input_deg)
         ball = [0, np.cos(theta), np.sin(theta)]
