@@ -84,7 +84,8 @@ def axle_bolt(base: float) -> Bolt:
 
 def spacer_ring(printer: Printer, height: float = GAP) -> cq.Shape:
     """Goes between an inner ring and a plate, whose printed underside can carry no shoulder."""
-    bore = cylinder(BEARING_BORE + 2 * printer.press_fit_mm, -1, height + 1)
+    # The journal is undersize already, and a ring between two bearings has only that to centre it.
+    bore = cylinder(BEARING_BORE + min(2 * printer.press_fit_mm, 0.15), -1, height + 1)
     return finished([cylinder(SHOULDER, 0, height)], [bore])
 
 

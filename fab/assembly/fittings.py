@@ -90,19 +90,19 @@ class Stack:
             f"screw. Slide on {stacked}."
         )
 
-    def fill_to(self, level: float, body: str | None = None) -> None:
-        """Add a collar that tops the stack up to `level`. Under a bearing, it is of that `body`."""
+    def fill_to(self, level: float) -> None:
+        """Add a collar that tops the stack up to `level`."""
         height = level - self._top
         make = partial(spindles.spacer_ring, self.b.printer, height)
         part = Part(f"collar-{height:g}", make, "layshaft", f"Collar, {height:g} mm tall")
         name = f"{self.body}-collar-{len(self.moves)}"
-        item = self.b.place(part, body or self.body, self.frame @ at(z=self._top), name)
+        item = self.b.place(part, self.body, self.frame @ at(z=self._top), name)
         self.moves.append(move(item, way=self.way_off))
         self._top = level
 
     def put(self, items: Sequence[str], low: float, high: float) -> None:
         """Add what is already placed between those heights, on a collar."""
-        self.fill_to(low, self.b.items[items[0]].body)
+        self.fill_to(low)
         self.moves.append(move(*items, way=self.way_off))
         self._top = high
 

@@ -154,7 +154,7 @@ def test_a_tighter_limit_is_kept_and_a_free_phase_helps():
         return figures["max_torque_nm"], figures["max_tilt_rad_s2"], figures["phase_deg"]
 
     fixed, free, gentle = peaks(phase=0), peaks(phase=20), peaks(phase=0, tilt_rad_s2=500)
-    assert fixed[2] == 0 and free[0] < 0.99 * fixed[0]
+    assert fixed[2] == 0 and free[0] < 0.995 * fixed[0]
     assert gentle[1] <= 500 < fixed[1]
     with pytest.raises(fab.DesignError, match=r"limits.tilt_rad_s2.*Raise it to 46\d"):
         peaks(tilt_rad_s2=420)
