@@ -9,7 +9,6 @@ from __future__ import annotations
 import sys
 import tempfile
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -17,7 +16,7 @@ import ezdxf.filemanagement
 import numpy as np
 from PIL import Image, ImageDraw
 
-from benchmarks.build_cost import measure
+from benchmarks.measure import measure
 
 SOLVE = """
 import sys, time, cv2, ezdxf, fab, svgelements
@@ -81,14 +80,13 @@ CASES: tuple[tuple[str, str, Callable[[Path, int], None], int, int], ...] = (
 
 
 def main() -> None:
-    # Files are written apart, as a child's peak memory starts from its parent's.
-    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as writer:
+    with tempfile.TemporaryDirectory() as folder:
         for name, suffix, write, large, over in CASES:
             path, costs = Path(folder, "drawing" + suffix), []
             for count in (large // 10, large, over):
-                writer.submit(write, path, count).result()
-                _, peak, output = measure("-c", SOLVE, str(path))
-                costs.append(np.array([*map(float, output.split()), peak]))
+                write(path, count)
+                cost = measure("-c", SOLVE, path)
+                costs.append(np.array([*map(float, cost.output.split()), cost.megabytes]))
             small, big, refused = costs
             if not (small[1] and big[1]) or refused[1]:
                 sys.exit(f"{name}: the limit is not between {large:,} and {over:,}")

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from importlib import resources
 from pathlib import Path
 
-from fab.checks.report import CheckError, Report
+from fab.checks.report import Report
 from fab.comparison.result import Comparison
 from fab.design import validated
-from fab.errors import DesignError, MechfabError
-from fab.families import Option, Solution, for_kit
+from fab.errors import MechfabError
+from fab.families import Option, Solution
 from fab.inputs.source import PathLike, Source, load
 from fab.output import staged
 from fab.plots import write_plot
@@ -20,9 +21,10 @@ from fab.rig.prediction import load_prediction
 from fab.rig.run import Run, run_kit
 from fab.rig.settings import Settings
 from fab.tables import write_numbers
+from fab.workshop.shop import Workshop, staffed
 
 
-def _load_cadquery() -> None:
+def load_cadquery() -> None:
     try:
         importlib.import_module("cadquery")
     except ImportError as error:
@@ -30,6 +32,10 @@ def _load_cadquery() -> None:
             f"CadQuery does not load ({error}). On Debian or Ubuntu, install the packages libgl1, "
             "libx11-6 and libxrender1."
         ) from error
+
+
+def builders() -> AbstractContextManager[Workshop]:
+    return staffed("fab.building")
 
 
 def solve(
@@ -77,36 +83,12 @@ def build(solution: Solution, out: PathLike, *, progress: Progress = silent) -> 
 
     Raises CheckError, a DesignError, if it does not; `out` is then left as it was.
     """
-    with staged(Path(out), "kit") as folder:
+    with staged(Path(out), "kit") as folder, builders() as shop:
         progress("Laying out", 0, 1)
-        _load_cadquery()
-        from fab.checks.run import check_kit
-        from fab.kit import export, paperwork, pictures
-        from fab.kit.format import load_kit
-        from fab.rig.export import write_rig
+        load_cadquery()
+        from fab.building import build_into
 
-        solution = for_kit(solution)
-        write_numbers(solution, folder)
-        try:
-            assembly = solution.assembly()
-            progress("Laying out", 1, 1)
-            inputs = solution.motion()["input_deg"]
-            export.export(assembly, inputs, solution.design.print.scale, folder, progress)
-        except ValueError as error:  # how parts refuse their dimensions
-            raise DesignError(
-                f"The parts cannot be made: {error}. Try another size, or a larger printer."
-            ) from error
-        kit = load_kit(folder)
-        report = check_kit(kit, progress)
-        if not report.ok:
-            raise CheckError(report, assembly.remedy)
-        progress("Drawing pictures", 0, 1)
-        paperwork.write_paperwork(kit, solution.headline(), solution.notices, assembly)
-        pictures.write_pictures(kit)
-        write_plot(solution, folder)
-        write_rig(solution, assembly, folder)
-        progress("Drawing pictures", 1, 1)
-    return report
+        return build_into(folder, solution, shop, progress)
 
 
 def survey(
@@ -125,7 +107,7 @@ def survey(
     """
     fit = {key: v for key, v in (("links", links), ("tolerance", tolerance)) if v is not None}
     given = load(source, {"curve.width": width}, printer)
-    _load_cadquery()
+    load_cadquery()
     from fab import surveying
 
     if out is None:
@@ -138,11 +120,12 @@ def survey(
 
 def check(kit: PathLike, *, progress: Progress = silent) -> Report:
     """Check a kit from its files. Faults are reported; only an unreadable kit raises InputError."""
-    _load_cadquery()
-    from fab.checks.run import check_kit
-    from fab.kit.format import load_kit
+    with staffed("fab.checks.run", "cadquery") as shop:
+        load_cadquery()
+        from fab.checks.run import check_kit
+        from fab.kit.format import load_kit
 
-    return check_kit(load_kit(Path(kit)), progress)
+        return check_kit(load_kit(Path(kit)), progress, shop)
 
 
 def run(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 _RESOLUTION = 20_000
 _STRIDES = (64, 8, 1)
@@ -35,6 +34,8 @@ class _Sides:
     def __init__(self, polygon: np.ndarray) -> None:
         self.polygon = polygon
         xy = np.column_stack([polygon.real, polygon.imag])
+        from scipy.spatial import KDTree  # slow to load, and most commands never need it
+
         self.tree = KDTree(xy, compact_nodes=False, balanced_tree=False, leafsize=32)
 
     def nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

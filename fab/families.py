@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
@@ -34,7 +35,8 @@ _REGISTER = {
     "press": "fab.press",
     "rsrc": "fab.rsrc",
 }
-"""Each kind's package. It has a `FAMILY`, and is imported on first use."""
+"""Each kind's package. It has a `FAMILY` and a template.toml, and is imported on first use."""
+KINDS = tuple(_REGISTER)
 
 
 class Solution(Protocol):
@@ -114,6 +116,15 @@ def extent_of(points: np.ndarray) -> str:
 
 def outline_columns(points: np.ndarray) -> Columns:
     return {"x_mm": points.real, "y_mm": points.imag}
+
+
+def template_of(kind: str) -> bytes:
+    """A commented design."""
+    if kind not in _REGISTER:
+        remedy = suggestion(kind, KINDS) or f"Use one of: {', '.join(KINDS)}."
+        raise InputError(f"{kind!r} is no kind of design. {remedy}")
+    files = (resources.files(_REGISTER[kind]), resources.files("fab"))
+    return b"\n".join((folder / "template.toml").read_bytes() for folder in files)
 
 
 def family_of(data: Mapping[str, Any], place: str) -> Family:

@@ -1,12 +1,12 @@
-"""Output folders: written whole or not at all, and never at the cost of a user's files."""
+"""Output: written whole or not at all, and never at the cost of a user's files."""
 
 from __future__ import annotations
 
 import json
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Literal
 
@@ -14,12 +14,13 @@ from fab.errors import InputError
 
 LEDGER = ".mechfab.json"
 """Lists the files that mechfab wrote in a folder. Only those are ever replaced."""
-Content = Literal["kit", "solution", "report", "survey"]
+Content = Literal["kit", "solution", "report", "survey", "test print"]
 _KNOWN_BY = {
     "kit": "kit.json",
     "solution": "solution.json",
     "report": "comparison.json",
     "survey": "survey.csv",
+    "test print": "calibrate.md",
 }
 _OTHER_FOLDER = "Name a new or empty folder with -o."
 
@@ -90,4 +91,27 @@ def staged(folder: Path, content: Content) -> Iterator[Path]:
         raise InputError(
             f"{folder}: cannot be written ({error.strerror or error}). "
             "Free some space, or name another folder with -o."
+        ) from error
+
+
+def write_new(files: Mapping[Path, bytes], replace: bool = False) -> None:
+    """Loose files. None is touched until all are ready, nor at all unless it may be replaced."""
+    try:
+        with ExitStack() as scratches:
+            ready = {}
+            for path, content in files.items():
+                if path.is_dir():
+                    raise InputError(f"{path}: is a folder. Name a file with -o.")
+                if not replace and (path.exists() or path.is_symlink()):
+                    raise InputError(f"{path}: exists. Name another with -o, or add --force.")
+                path.parent.mkdir(parents=True, exist_ok=True)
+                scratch = tempfile.TemporaryDirectory(prefix=".mechfab-", dir=path.parent)
+                ready[path] = Path(scratches.enter_context(scratch)) / "new"
+                ready[path].write_bytes(content)
+            for path, new in ready.items():
+                new.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror or error}). "
+            "Free some space, or name another place with -o."
         ) from error

@@ -7,24 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from fab.dxf import dxf_of
 from fab.families import Columns, Solution
 
 
 def _write_csv(path: Path, columns: Columns) -> None:
     table = np.column_stack(list(columns.values())).round(6) + 0.0
     np.savetxt(path, table, "%.6f", ",", header=",".join(columns), comments="")
-
-
-def _write_dxf(path: Path, columns: Columns) -> None:
-    import ezdxf.filemanagement
-    import ezdxf.units
-
-    points = np.column_stack([columns["x_mm"], columns["y_mm"]])
-    closed = bool((points[0] == points[-1]).all())
-    drawing = ezdxf.filemanagement.new("R2000", units=ezdxf.units.MM)
-    line = drawing.modelspace().add_lwpolyline([], close=closed)
-    line.lwpoints.set(np.pad(points[:-1] if closed else points, ((0, 0), (0, 3))))
-    drawing.saveas(path)
 
 
 def write_numbers(solution: Solution, folder: Path) -> None:
@@ -40,4 +29,5 @@ def write_numbers(solution: Solution, folder: Path) -> None:
     for name, columns in {"motion": solution.motion(), **solution.tables()}.items():
         _write_csv(folder / f"{name}.csv", columns)
         if name.startswith("profile"):
-            _write_dxf(folder / f"{name}.dxf", columns)
+            points = np.column_stack([columns["x_mm"], columns["y_mm"]])
+            (folder / f"{name}.dxf").write_bytes(dxf_of({"0": [points]}))

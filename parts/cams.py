@@ -20,9 +20,10 @@ RIM = 4.0
 
 
 def cam_plate(outline: np.ndarray, printer: Printer, label: int = 1) -> cq.Shape:
-    """Numbered on top, with the bore's flat towards +x."""
+    """Numbered on top, with a dot beside the bore's flat, which is towards +x."""
     cutters = [
         shaft_bore(printer, 0, THICKNESS),
+        marks.dot((9, 0), THICKNESS),
         *marks.number(label, (-9, 0), math.pi / 2, THICKNESS),
     ]
     return finished([smooth_prism(outline, 0, THICKNESS)], cutters)

@@ -211,7 +211,7 @@ def upper_deck(plan: Carriage, printer: Printer, label: int) -> cq.Shape:
     cutters = [
         *bolt_holes(bolts, printer),
         *(cylinder(peg_hole, -1, PLATE + 0.5, pillar.peg) for pillar in plan.pillars),
-        marks.dot(plan.layshaft, 0, diameter=3),
+        marks.dot(plan.layshaft, 0, diameter=marks.DOTS[1]),
     ]
     return hub_deck(plan.hub, printer, plan.upper_outline, cutters, label)
 

@@ -13,6 +13,8 @@ from parts.shapes import Point, cylinder, placed, prism
 
 DEPTH = 0.6
 DOT = 1.4
+DOTS = (DOT, 3.0)
+"""Across: on a tooth, and on a deck."""
 _STROKE = 0.7
 _STROKES = {  # corners on a grid 1 wide and 2 high
     "0": "00 10 12 02 00",

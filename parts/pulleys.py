@@ -68,17 +68,25 @@ def lip(pulley: Pulley, z0: float, z1: float) -> list[tuple[float, float]]:
     return [(pulley.outside_radius + 0.1, z0), (pulley.outside_radius + 0.1 + z1 - z0 - 0.1, z1)]
 
 
-def flanged_pulley(pulley: Pulley, printer: Printer, groove: float = 0.0) -> cq.Shape:
-    """For a long shaft, whose flat is on +x. A groove is at the angle `groove`."""
-    top = RIM + CHANNEL
-    if pulley.outside_radius - GROOVE < SHOULDER / 2:
-        raise ValueError(f"a pulley of {pulley.teeth} teeth leaves no room for the shaft; use more")
-    shoulder = [(SHOULDER / 2, top + RIM), (SHOULDER / 2, HEIGHT), (0, HEIGHT)]
+def flanged_pulley(
+    pulley: Pulley, printer: Printer, groove: float = 0.0, bore: float | None = None
+) -> cq.Shape:
+    """For a long shaft with its flat on +x, or a round `bore`. A groove is at that angle."""
+    top, hub = RIM + CHANNEL, SHOULDER / 2 if bore is None else bore / 2 + 1.4
+    if bore is not None and not bore > 0:
+        raise ValueError(f"a pulley's bore must be above 0 mm, not {bore:g}")
+    if pulley.outside_radius - GROOVE < hub:
+        raise ValueError(
+            f"a pulley of {pulley.teeth} teeth leaves no room for the shaft; use more, or a "
+            "smaller bore"
+        )
+    shoulder = [(hub, top + RIM), (hub, HEIGHT), (0, HEIGHT)]
     solid = stacked(
         cylinder(2 * pulley.tip_radius, 0, RIM), toothed(pulley, RIM, top, printer, groove)
     )
     solid = stacked(solid, turned([(0, top), *lip(pulley, top, top + RIM), *shoulder]))
-    return finished([solid], [shaft_bore(printer, 0, HEIGHT)])
+    hole = shaft_bore(printer, 0, HEIGHT) if bore is None else cylinder(bore, -1, HEIGHT + 1)
+    return finished([solid], [hole])
 
 
 def idler(printer: Printer) -> cq.Shape:

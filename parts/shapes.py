@@ -8,7 +8,8 @@ from collections.abc import Iterable, Sequence
 import cadquery as cq
 import numpy as np
 import shapely
-from OCP.gp import gp_Trsf
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
+from OCP.gp import gp_Pln, gp_Trsf
 
 from parts.bolts import Bolt
 from parts.printer import Printer
@@ -52,7 +53,9 @@ def turned(outline: Sequence[Point]) -> cq.Shape:
 
 def extruded(edges: Iterable[cq.Edge], z0: float, z1: float) -> cq.Shape:
     """The prism on a closed loop of edges that lies in z = 0."""
-    face = cq.Face.makeFromWires(cq.Wire.assembleEdges(edges))
+    # CadQuery's own way mends the wire first, which takes longer than all the rest.
+    wire = cq.Wire.assembleEdges(edges).wrapped
+    face = cq.Face(BRepBuilderAPI_MakeFace(gp_Pln(), wire, True).Face())
     return placed(cq.Solid.extrudeLinear(face, (0, 0, z1 - z0)), z=z0)
 
 

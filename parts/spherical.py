@@ -8,7 +8,7 @@ Distances are from that centre.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import cadquery as cq
@@ -20,6 +20,7 @@ from parts import frame, pen
 from parts.bevel import Bevel
 from parts.bevel_gears import toothed_cone
 from parts.bolts import DOWN, UP, Bolt
+from parts.headed_shafts import side_nut
 from parts.links import PIN_HOLE, Hub, axle_seat, hub_deck
 from parts.printer import Printer
 from parts.shapes import (
@@ -144,8 +145,11 @@ class Shell:
 
 
 def pen_arm(shell: Shell, printer: Printer) -> cq.Shape:
-    """Prints on its side."""
-    holes = bolt_holes([*shell.arm_bolts, shell.stop], printer)
+    """Prints on its side. The arm bends away under its second nut, which goes in by a slot."""
+    first, second = shell.arm_bolts
+    slot = side_nut(replace(second, at=(0, 0, 0), direction=UP), pen.POST, printer)
+    holes = bolt_holes([first, shell.stop], printer)
+    holes += [cutter.moved(location(second.frame())) for cutter in slot]
     return finished([prism(shell.profile, 0, pen.POST)], holes)
 
 

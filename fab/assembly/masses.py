@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fab.assembly.model import Assembly, Part
+from fab.workshop.shop import Task, Workshop
 
 SHELL, INFILL = 1.2, 0.2
-_PLA, _STEEL = 1.24e-3, 7.85e-3  # g per cubic mm
+PLA, _STEEL = 1.24e-3, 7.85e-3  # g per cubic mm
+_SOLID = re.compile(r"gear|pinion|wheel|planet|pulley|axle|shaft|spider|^pin-")
 _BEARING_FILL = 0.7
 """The share of a ball bearing's envelope that is steel."""
 
 
-def printed_grams(volume: float, area: float) -> float:
-    shell = min(volume, area * SHELL)
-    return _PLA * (shell + INFILL * (volume - shell))
+def prints_solid(part: str) -> bool:
+    """By its name: whether it has teeth or turns in bearings."""
+    return bool(_SOLID.search(part))
+
+
+def printed_grams(volume: float, area: float, solid: bool) -> float:
+    shell = volume if solid else min(volume, area * SHELL)
+    return PLA * (shell + INFILL * (volume - shell))
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,9 @@ def _of_part(part: Part) -> Weight:
     """A printed part's mass is spread evenly through it."""
     solid = part.make()
     volume, fill = solid.Volume(), _BEARING_FILL if part.name.startswith("bearing") else 1
-    grams = printed_grams(volume, solid.Area()) if part.printed else _STEEL * fill * volume
+    grams = _STEEL * fill * volume
+    if part.printed:
+        grams = printed_grams(volume, solid.Area(), prints_solid(part.name))
     inertia = np.array(solid.matrixOfInertia(solid)) * grams / volume
     return Weight(grams, np.array(solid.Center().toTuple()), inertia)
 
@@ -41,7 +52,9 @@ def _of_part(part: Part) -> Weight:
 def weigh(assembly: Assembly, bodies: Collection[str]) -> Weight:
     """Some bodies as one, at the first pose."""
     items = [item for item in assembly.items if item.body in bodies]
-    own = {p.name: _of_part(p) for p in assembly.parts if any(i.part == p.name for i in items)}
+    parts = {p.name: p for p in assembly.parts if any(item.part == p.name for item in items)}
+    weights = Workshop().run([Task(partial(_of_part, part)) for part in parts.values()])
+    own = dict(zip(parts, weights, strict=True))
     grams = np.array([own[item.part].grams for item in items])
     centres = np.array([item.home[:3] @ [*own[item.part].centre, 1] for item in items])
     centre = grams @ centres / grams.sum()

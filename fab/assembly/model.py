@@ -35,7 +35,8 @@ BEARING_KINDS = ("revolute", "spherical", "slide")
 class Part:
     """`make` returns the solid, as it prints. A part with no description is left off the bill.
 
-    A `fine` part carries a cam's surface, and is meshed more closely.
+    A `fine` part carries a cam's surface, and is meshed more closely. A `plain` one has no name
+    on it.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Part:
     description: str
     printed: bool = True
     fine: bool = False
+    plain: bool = False
 
 
 @dataclass(frozen=True)
@@ -124,13 +126,17 @@ class Writing(Record):
 
 
 class Move(Record):
-    """Items that go in together. `way_out` is the reverse of their way in, as offsets from home."""
+    """Items that go in together. `way_out` is the reverse of their way in, as offsets from home.
+
+    Meanwhile, the items `aside` are held that far from home.
+    """
 
     items: tuple[str, ...]
     way_out: tuple[Vec, ...] = ()
+    aside: dict[str, Vec] | None = None
 
     def with_items(self, *items: str) -> Move:
-        return Move(items=(*self.items, *items), way_out=self.way_out)
+        return self.model_copy(update={"items": (*self.items, *items)})
 
 
 class Step(Record):

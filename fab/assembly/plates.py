@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Protocol
 
 import cadquery as cq
@@ -43,11 +44,9 @@ class Plate:
         self.b, self.body, self.frame = b, body, frame
         self._solids = [solid]
         self._cutters: list[cq.Shape] = []
-        self.name = b.place(Part(name, self._make, role, text, fine=fine), body, frame)
+        make = partial(finished, self._solids, self._cutters)  # both lists grow until it is made
+        self.name = b.place(Part(name, make, role, text, fine=fine), body, frame)
         self.items = [self.name]
-
-    def _make(self) -> cq.Shape:
-        return finished(self._solids, self._cutters)
 
     def _own(self, shapes: Iterable[cq.Shape], frame: np.ndarray) -> list[cq.Shape]:
         place = location(np.linalg.inv(self.frame) @ frame)

@@ -1,4 +1,4 @@
-"""Text in Hershey's single-stroke fonts, as few Bezier segments as will follow it."""
+"""A letter's strokes, as few Bezier segments as will follow it."""
 
 from __future__ import annotations
 
@@ -10,31 +10,8 @@ import numpy as np
 
 from fab.bezier import curves
 from fab.distance import size_of
-from fab.errors import InputError
 
-CAPITALS = 20.0
-"""Their height in mm, unless the text is given a width."""
-_FONTS = {"sans": "futural", "script": "scripts"}
-_FONT_CAPITALS, _DOT, _CORNER = 21.0, 3.0, math.radians(65)
-
-
-def strokes_of(text: str, font: str, place: str) -> list[np.ndarray]:
-    """Each as complex corners in mm, with y up."""
-    from HersheyFonts import HersheyFonts
-
-    if odd := [character for character in text if not " " <= character <= "~"]:
-        raise InputError(
-            f"{place}: the font has no {odd[0]!r}. Keep to plain ASCII, or give a drawing."
-        )
-    letters = HersheyFonts()
-    letters.load_default_font(_FONTS[font])
-    strokes = [
-        np.array(stroke) @ [1, -1j] for stroke in letters.strokes_for_text(text) if len(stroke) > 1
-    ]
-    return [
-        stroke[np.diff(stroke, prepend=np.nan) != 0] * CAPITALS / _FONT_CAPITALS
-        for stroke in strokes
-    ]
+_DOT, _CORNER = 3.0, math.radians(65)
 
 
 def _runs(stroke: np.ndarray) -> Iterator[np.ndarray]:

@@ -17,6 +17,7 @@ from fab.chain.fourier import Series, joints
 from fab.distance import size_of
 from fab.errors import InputError
 from fab.inputs.curve import fitted_to_width
+from fab.inputs.font import strokes_of
 
 _MEANT_TO_MEET, _UNSEEN = 0.005, 1e-4  # of the whole size, and of a segment's
 _TEXT_TOLERANCE, _FINEST = 0.04, 0.005  # of the text's height
@@ -81,7 +82,7 @@ def _sized(
 
 def _lettered(design: BezierDesign, text: str, place: str) -> Iterator[Segment]:
     """Text has no controls of its own, so they are fitted, for each shape that is tried."""
-    strokes, fit = lettering.strokes_of(text, design.curve.font, f"{place}: curve.text"), design.fit
+    strokes, fit = strokes_of(text, design.curve.font, f"{place}: curve.text"), design.fit
     strokes = _sized(strokes, strokes, design, place)
     height = max(np.ptp(np.concatenate(strokes).imag), *map(size_of, strokes))
     tolerance = fit.tolerance * design.mm_per_unit if fit.tolerance else _TEXT_TOLERANCE * height

@@ -62,6 +62,7 @@ def add_pen_link(
         pieces = ", ".join(f"`{name}`" for name in arm.parts)
         text = f"Lap {pieces} together in that order, with two screws through each lap."
         b.step("Join the pen arm", [text], move(arm.first), *arm.joining, bench=True)
+    raised = {clip: (0.0, 0.0, lowered)} if lowered else None
     whole_arm = [arm.first, *(name for joining in arm.joining for name in joining.items)]
     b.step(
         f"{above.title}, with the pen holder",
@@ -76,6 +77,6 @@ def add_pen_link(
         *fixing.screws,
         move(clip, way=[BELOW]),
         # A clip that rests on its stop is slid up the post while that goes in.
-        *(move(*screw.items) if lowered else screw for screw in stop.screws),
+        *(screw.model_copy(update={"aside": raised}) for screw in stop.screws),
     )
     return felt, snap

@@ -9,7 +9,7 @@ clear of the other. Any other pair is followed through the motion in steps no lo
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import product
 
@@ -18,7 +18,6 @@ import numpy as np
 import shapely
 
 from fab.assembly.kinematics import Path, Vec
-from fab.checks.gears import Mesh
 from fab.checks.motions import Motions, travel
 from fab.checks.report import Fault
 from fab.checks.slabs import TOUCH, Planar, Slab, View, moved
@@ -125,7 +124,7 @@ def _clear_when_spun(kit: Kit, motions: Motions, a: str, b: str, path: Path) -> 
     return _first_clash(kit, _Solids(kit.home[a], motions.spun(b, j)), path[:-1]) is None
 
 
-def _near_pairs(kit: Kit, motions: Motions) -> dict[tuple[str, str], list[tuple[str, str]]]:
+def near_pairs(kit: Kit, motions: Motions) -> dict[tuple[str, str], list[tuple[str, str]]]:
     """By their two bodies, the pairs of items whose boxes meet at some time."""
     names = [name for members in kit.members.values() for name in members]
     low, high = motions.reaches(names).transpose(1, 0, 2)
@@ -146,28 +145,21 @@ def _in_shells(motions: Motions, a: str, b: str, apex: Vec | None) -> bool:
     return max(near_a - far_b, near_b - far_a) > -TOUCH
 
 
-def collisions(
-    kit: Kit, motions: Motions, meshes: Mapping[frozenset[str], Mesh]
-) -> Iterator[Fault]:
-    for bodies, items in _near_pairs(kit, motions).items():
-        path = motions.path(*bodies)
-        view, planar, apex = motions.view(path), motions.planar(path), motions.apex(path)
-        for a, b in items:
-            if (mesh := meshes.get(frozenset((a, b)))) and mesh.never_clashes():
+def collisions_of(kit: Kit, motions: Motions, pairs: Sequence[tuple[str, str]]) -> Iterator[Fault]:
+    """The first of each pair is on one body, and the second on another."""
+    path = motions.path(*(kit.items[name].body for name in pairs[0]))
+    view, planar, apex = motions.view(path), motions.planar(path), motions.apex(path)
+    for a, b in pairs:
+        if view:
+            slabs = [s for s in view.side_by_side(a, b) if not planar or _rings_meet(*s, planar)]
+            if not slabs:
                 continue
-            if view:
-                slabs = [
-                    s for s in view.side_by_side(a, b) if not planar or _rings_meet(*s, planar)
-                ]
-                if not slabs:
-                    continue
-                pair: _Solids = _Shadows(kit.home[a], kit.home[b], slabs, view)
-            elif _in_shells(motions, a, b, apex) or any(
-                _clear_when_spun(kit, motions, *way)
-                for way in ((a, b, path), (b, a, _reversed(path)))
-            ):
-                continue
-            else:
-                pair = _Solids(kit.home[a], kit.home[b])
-            if (pose := _first_clash(kit, pair, path)) is not None:
-                yield Fault("collision", (a, b), "collide", kit.input_at(pose))
+            pair: _Solids = _Shadows(kit.home[a], kit.home[b], slabs, view)
+        elif _in_shells(motions, a, b, apex) or any(
+            _clear_when_spun(kit, motions, *way) for way in ((a, b, path), (b, a, _reversed(path)))
+        ):
+            continue
+        else:
+            pair = _Solids(kit.home[a], kit.home[b])
+        if (pose := _first_clash(kit, pair, path)) is not None:
+            yield Fault("collision", (a, b), "collide", kit.input_at(pose))

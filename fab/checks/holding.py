@@ -35,7 +35,7 @@ def springs(kit: Kit) -> set[frozenset[str]]:
     return {frozenset((c.a, c.b)) for c in kit.manifest.contacts if c.kind == "spring"}
 
 
-def _rigid(kit: Kit, body: str, names: list[str]) -> Iterator[Fault]:
+def rigid(kit: Kit, body: str, names: list[str]) -> Iterator[Fault]:
     joined = [
         (a, b)
         for k, a in enumerate(names)
@@ -53,14 +53,14 @@ def _rigid(kit: Kit, body: str, names: list[str]) -> Iterator[Fault]:
             yield Fault("collision", (a, b), "occupy the same space", kit.input_at(0))
 
 
-def _captive(kit: Kit, contact: Contact) -> Iterator[Fault]:
+def facing(kit: Kit, contact: Contact) -> list[tuple[str, str]]:
+    """The pairs of items, from a bearing's two bodies, that could hold it together."""
     ours, theirs = (kit.members[kit.items[name].body] for name in (contact.a, contact.b))
-    near = [
-        (a, b)
-        for a in ours
-        for b in kit.near(kit.boxes[a], theirs, END_PLAY)
-        if touching(kit.home[a], kit.home[b], END_PLAY)
-    ]
+    return [(a, b) for b in theirs for a in kit.near(kit.boxes[b], ours, END_PLAY)]
+
+
+def captive(kit: Kit, contact: Contact, pairs: list[tuple[str, str]]) -> Iterator[Fault]:
+    near = [(a, b) for a, b in pairs if touching(kit.home[a], kit.home[b], END_PLAY)]
     near.sort(key=lambda pair: kit.home[pair[0]].num_tri() + kit.home[pair[1]].num_tri())
     axes = kit.poses[contact.a][0, :3, :3].T
     free = sum(
@@ -87,7 +87,7 @@ def _in_doubt(kit: Kit, motions: Motions, a: str, b: str) -> np.ndarray:
     return np.flatnonzero([not ours.dwithin(moved(theirs, flat), IN_CONTACT) for flat in flats])
 
 
-def _closed(kit: Kit, motions: Motions, contact: Contact) -> Iterator[Fault]:
+def closed(kit: Kit, motions: Motions, contact: Contact) -> Iterator[Fault]:
     """A bearing on a joint of the tree keeps its gap; any other contact must hold at every pose."""
     path = kit.tree.path(kit.items[contact.a].body, kit.items[contact.b].body)
     if contact.kind in BEARING_KINDS and len(path) == 1:
@@ -107,18 +107,12 @@ def _closed(kit: Kit, motions: Motions, contact: Contact) -> Iterator[Fault]:
             return
 
 
-def held(kit: Kit, motions: Motions) -> Iterator[Fault]:
-    for body, names in kit.members.items():
-        yield from _rigid(kit, body, names)
-    bearings = {
-        (kit.items[c.a].body, kit.items[c.b].body): c
-        for c in kit.manifest.contacts
-        if c.kind in BEARING_KINDS
-    }
-    for body in sorted(set(kit.members) - _reached(kit.manifest.ground, bearings)):
+def bearings(kit: Kit) -> dict[tuple[str, str], Contact]:
+    """One for each pair of bodies that has any."""
+    contacts = (c for c in kit.manifest.contacts if c.kind in BEARING_KINDS)
+    return {(kit.items[c.a].body, kit.items[c.b].body): c for c in contacts}
+
+
+def grounded(kit: Kit) -> Iterator[Fault]:
+    for body in sorted(set(kit.members) - _reached(kit.manifest.ground, bearings(kit))):
         yield Fault("held", (body,), "no chain of bearings holds it to the ground")
-    for contact in bearings.values():
-        yield from _captive(kit, contact)
-    for contact in kit.manifest.contacts:
-        if contact.kind in (*BEARING_KINDS, "cam"):
-            yield from _closed(kit, motions, contact)

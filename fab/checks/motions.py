@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 from itertools import product
+from typing import Any
 
 import manifold3d as m3
 import numpy as np
@@ -51,6 +52,9 @@ class Motions:
         self.spun = cache(self._spun)
         self.boxes = cache(self._boxes)
         self.shell = cache(self._shell)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Motions, (self.kit,)
 
     def path(self, a: str, b: str) -> Path:
         """The joints between two bodies that ever move."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -75,6 +76,12 @@ def step_volumes(path: Path) -> list[float]:
     except ValueError:
         solids = []
     return [s.Volume() for s in solids if isinstance(s, cq.Solid) and s.isValid()]
+
+
+def step_of(kit: Kit, name: str) -> bytes:
+    """A digest of a part's STEP file; empty if there is none."""
+    path = kit.folder / (kit.manifest.parts[name].step or "")
+    return hashlib.sha256(path.read_bytes()).digest() if path.is_file() else b""
 
 
 def step_matches(kit: Kit, name: str) -> Iterator[Fault]:

@@ -6,6 +6,20 @@ from dataclasses import dataclass
 
 from fab.errors import DesignError
 
+PASSES = {
+    "solid": "Each STL is one closed solid",
+    "step": "Each STEP file reads back, and matches its STL",
+    "bed": "Each part fits the bed, and lies on a flat face",
+    "wall": "No wall or floor is too thin to print",
+    "collision": "Nothing collides, anywhere in the motion",
+    "mesh": "Any gears turn in their ratio, and stay in mesh",
+    "belt": "Any belts and cords fit, grip and keep time",
+    "held": "Every piece is held, and no joint or cam comes apart",
+    "motion": "Every piece moves with its joints, and any pen as predicted",
+    "order": "Each piece has a clear way in, past those before it",
+}
+"""By a fault's `check`, what it means to have none."""
+
 
 @dataclass(frozen=True)
 class Fault:

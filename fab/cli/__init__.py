@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from fab.cli import kits, rig
+from fab.cli import calibrate, files, kits, part, rig
 
 app = typer.Typer(
     help="A drawing or a motion in, a checked, printable mechanism out.",
@@ -21,21 +21,25 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
+app.command()(files.new)
 app.command("solve", help="Write the numbers: solution.json, motion.csv, any profile.")(
     kits.solving(False)
 )
 app.command("build", help="Solve, then make and check a printable kit.")(kits.solving(True))
 for command in (
+    files.view,
     kits.survey,
     kits.check,
     rig.run,
     rig.compare,
     kits.demo,
+    calibrate.calibrate,
     rig.ports,
     rig.flash,
     rig.jog,
 ):
     app.command()(command)
+app.add_typer(part.app, name="part")
 
 
 def _show_version(asked: bool) -> None:

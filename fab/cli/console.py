@@ -16,6 +16,18 @@ from fab.progress import Progress
 
 Out = Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Folder to write.")]
 KitFolder = Annotated[Path, typer.Argument(metavar="KIT", help="A kit's folder.")]
+Profile = Annotated[Path | None, typer.Option(metavar="FILE", help="A printer profile in TOML.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace a file that exists.")]
+
+
+def mm(text: str) -> object:
+    return typer.Option(metavar="MM", help=text)
+
+
+def reported(error: MechfabError) -> int:
+    """Show it, and give its exit status."""
+    typer.echo(f"Error: {error}", err=True)
+    return 2 if isinstance(error, InputError) else 1
 
 
 @contextmanager
@@ -23,8 +35,7 @@ def errors_as_exits() -> Iterator[None]:
     try:
         yield
     except MechfabError as error:
-        typer.echo(f"Error: {error}", err=True)
-        raise typer.Exit(2 if isinstance(error, InputError) else 1) from error
+        raise typer.Exit(reported(error)) from error
 
 
 @contextmanager

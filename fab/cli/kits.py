@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -10,25 +11,31 @@ import typer
 
 from fab import api
 from fab.checks.report import Report
-from fab.cli.console import KitFolder, Out, errors_as_exits, progress_bars, show_notices
+from fab.cli.console import (
+    KitFolder,
+    Out,
+    Profile,
+    errors_as_exits,
+    mm,
+    progress_bars,
+    reported,
+    show_notices,
+)
 from fab.cli.rig import describe_comparison
+from fab.errors import InputError, MechfabError
 from fab.families import Solution, for_kit
+from fab.kit.files import PAGE
+from fab.output import LEDGER
 
-
-def _mm(text: str) -> object:
-    return typer.Option(metavar="MM", help=text)
-
-
-Input = Annotated[
-    Path,
-    typer.Argument(
-        metavar="INPUT", help="A TOML design, or a drawing: SVG, DXF, PNG, JPEG or CSV."
-    ),
+_INPUT = "A TOML design, or a drawing: SVG, DXF, PNG, JPEG or CSV."
+Input = Annotated[Path, typer.Argument(metavar="INPUT", help=_INPUT)]
+Inputs = Annotated[
+    list[Path],
+    typer.Argument(metavar="INPUT...", help=f"{_INPUT} Several get a folder each, inside DIR."),
 ]
-Width = Annotated[float | None, _mm("Scale the curve to this width.")]
+Width = Annotated[float | None, mm("Scale the curve to this width.")]
 Links = Annotated[int | None, typer.Option(metavar="N", help="Use up to N links.")]
-Tolerance = Annotated[float | None, _mm("Use the fewest links within this.")]
-Profile = Annotated[Path | None, typer.Option(metavar="FILE", help="A printer profile in TOML.")]
+Tolerance = Annotated[float | None, mm("Use the fewest links within this.")]
 
 
 def _describe(solution: Solution) -> None:
@@ -47,19 +54,47 @@ def _summarise(report: Report) -> None:
 
 
 def _build(solution: Solution, out: Path) -> None:
+    api.load_cadquery()
     solution = for_kit(solution)
     _describe(solution)
     with progress_bars() as progress:
         report = api.build(solution, out, progress=progress)
     _summarise(report)
-    typer.echo(f"Start with {out / 'assembly.md'}")
+    typer.echo(f"Start with {out / PAGE}, which mechfab view opens.")
+
+
+def _folders(sources: list[Path], out: Path) -> dict[Path, Path]:
+    if len(sources) == 1:
+        return {sources[0]: out}
+    if (out / LEDGER).exists():
+        raise InputError(f"{out}: holds one design's result. Name another folder with -o.")
+    named: dict[str, Path] = {}
+    for source in sources:
+        if (other := named.setdefault(source.stem.casefold(), source)) is not source:
+            raise InputError(f"{other} and {source} would share a folder. Rename one.")
+    return {source: out / source.stem for source in sources}
+
+
+def _each(folders: dict[Path, Path], work: Callable[[Path, Path], None]) -> None:
+    """One that fails does not stop the rest. The exit status is the worst."""
+    failed = {}
+    for source, folder in folders.items():
+        if len(folders) > 1:
+            typer.echo(f"{source}:")
+        try:
+            work(source, folder)
+        except MechfabError as error:
+            failed[str(source)] = reported(error)
+    if failed and len(folders) > 1:
+        typer.echo(f"{len(failed)} of {len(folders)} failed: {', '.join(failed)}", err=True)
+    raise typer.Exit(max(failed.values(), default=0))
 
 
 def solving(make_kit: bool) -> Callable[..., None]:
     """`solve` and `build` take the same arguments."""
 
     def command(
-        source: Input,
+        sources: Inputs,
         out: Out,
         width: Width = None,
         links: Links = None,
@@ -74,17 +109,17 @@ def solving(make_kit: bool) -> Callable[..., None]:
         drive: Annotated[
             str | None, typer.Option(metavar="gears|belts", help="Belts, where links are long.")
         ] = None,
-        pen_diameter: Annotated[float | None, _mm("The pen's barrel; 10 by default.")] = None,
-        pen_length: Annotated[float | None, _mm("The uncapped pen; 130 by default.")] = None,
+        pen_diameter: Annotated[float | None, mm("The pen's barrel; 10 by default.")] = None,
+        pen_length: Annotated[float | None, mm("The uncapped pen; 130 by default.")] = None,
         printer: Profile = None,
         plot: Annotated[
             bool, typer.Option("--plot", help="Draw curve.png, as a build always does.")
         ] = False,
     ) -> None:
-        with errors_as_exits():
+        def work(source: Path, folder: Path) -> None:
             solution = api.solve(
                 source,
-                None if make_kit else out,
+                None if make_kit else folder,
                 width=width,
                 links=links,
                 tolerance=tolerance,
@@ -97,9 +132,13 @@ def solving(make_kit: bool) -> Callable[..., None]:
                 plot=plot,
             )
             if make_kit:
-                _build(solution, out)
+                _build(solution, folder)
             else:
                 _describe(solution)
+
+        # The helpers load CadQuery while the first design is being solved.
+        with errors_as_exits(), api.builders() if make_kit else nullcontext():
+            _each(_folders(sources, out), work)
 
     return command
 
@@ -152,4 +191,4 @@ def demo(out: Out) -> None:
     _describe(solution)
     _summarise(report)
     describe_comparison(comparison)
-    typer.echo(f"Start with {out / 'assembly.md'} and {out / 'report' / 'report.html'}")
+    typer.echo(f"Start with {out / PAGE} and {out / 'report' / 'report.html'}")

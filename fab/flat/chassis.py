@@ -46,6 +46,17 @@ class _Feature:
     adds: bool
 
 
+def _tile(outline: shapely.Polygon, features: Sequence[_Feature], frame: np.ndarray) -> cq.Shape:
+    """`frame` is under the chassis."""
+    own = [f for f in features if shapely.contains_xy(outline, f.place.real, f.place.imag)]
+    back = np.linalg.inv(frame)
+    solids, cutters = (
+        [shape.moved(location(back @ f.frame)) for f in own if f.adds == adds for shape in f.make()]
+        for adds in (True, False)
+    )
+    return finished([prism(outline, 0, HOUSING), *solids], cutters)
+
+
 def splice_part(b: Builder) -> Part:
     return Part("splice", partial(chassis.splice, b.printer), "frame", "Splice, for a seam")
 
@@ -101,8 +112,8 @@ class Chassis:
         self.cut(lambda: [cylinder(size, -HOUSING - 1, 1)], on(place, self.top), size / 2)
 
     def housing(self, name: str, place: complex, spindle: str) -> list[str]:
-        frame = on(place, self.top - HOUSING)
-        self.cut(lambda: [spindles.housing(self.b.printer)], frame, BEARING_OUTSIDE / 2 + 1)
+        frame, printer = on(place, self.top - HOUSING), self.b.printer
+        self.cut(lambda: [spindles.housing(printer)], frame, BEARING_OUTSIDE / 2 + 1)
         pair = self.b.bearings(name, GROUND, frame, spindle)
         self.items += pair
         return pair
@@ -120,21 +131,6 @@ class Chassis:
         self.items += fastened.nuts if holds_nuts else ()
         return fastened
 
-    def _make(self, tile: shapely.Polygon, frame: np.ndarray) -> cq.Shape:
-        own = [f for f in self._features if shapely.contains_xy(tile, f.place.real, f.place.imag)]
-        back = np.linalg.inv(frame)
-        solids, cutters = (
-            [
-                shape.moved(location(back @ f.frame))
-                for f in own
-                if f.adds == adds
-                for shape in f.make()
-            ]
-            for adds in (True, False)
-        )
-        plate = prism(tile, self.top - HOUSING, self.top).moved(location(back))
-        return finished([plate, *solids], cutters)
-
     def join(self, splices_on_top: bool = False) -> tuple[str, list[Move]]:
         """Give it its outline, and say how to join its tiles."""
         b, holes = self.b, shapely.union_all(self.holes)
@@ -148,7 +144,11 @@ class Chassis:
             x, y = tile.centroid.coords[0]
             text = f"{self.name.capitalize()} tile, about x = {x:.0f} and y = {y:.0f} mm"
             names.append(
-                b.place(Part(name, partial(self._make, tile, frame), "frame", text), GROUND, frame)
+                b.place(
+                    Part(name, partial(_tile, tile, self._features, frame), "frame", text),
+                    GROUND,
+                    frame,
+                )
             )
         moves = []
         for k, splice in enumerate(self.splices, 1):

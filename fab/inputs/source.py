@@ -40,6 +40,15 @@ def _read(source: Source) -> tuple[dict[str, Any], Path, str]:
     )
 
 
+def load_printer(path: PathLike | None) -> Printer:
+    """A profile, or a design's. With no path, the default one."""
+    if path is None:
+        return Printer()
+    if not (profile := read_toml(Path(path))):
+        raise InputError(f"{path}: is empty. Give a key such as bed_mm = [220, 220, 250].")
+    return validated(Printer, profile.get("printer", profile), str(path))
+
+
 def load(source: Source, options: Mapping[str, Any], printer: PathLike | None) -> Loaded:
     """`options` override the design's keys. They are named as `table.key`, with lengths in mm."""
     data, folder, place = _read(source)
@@ -57,7 +66,5 @@ def load(source: Source, options: Mapping[str, Any], printer: PathLike | None) -
         if isinstance(data.setdefault(table, {}), Mapping):
             data[table] = {**data[table], key: value}
     if printer is not None:
-        if not (profile := read_toml(Path(printer))):
-            raise InputError(f"{printer}: is empty. Give a key such as bed_mm = [220, 220, 250].")
-        data["printer"] = validated(Printer, profile.get("printer", profile), str(printer))
+        data["printer"] = load_printer(printer)
     return Loaded(family, validated(family.design, data, place), folder, place)

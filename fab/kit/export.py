@@ -2,84 +2,55 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-import cadquery as cq
 import numpy as np
-import trimesh
 
-from fab.assembly.builder import at
 from fab.assembly.model import COLOURS, Assembly, Part, Pen
+from fab.kit.files import write_files
 from fab.kit.format import MANIFEST, POSES, ItemEntry, Manifest, PartEntry
-from fab.kit.overhang import needs_supports
-from fab.progress import Progress, tracked
+from fab.kit.solids import Made, made, whole_step
+from fab.progress import Progress
+from fab.workshop.shop import Task, Workshop
 from parts.printer import Printer
-from parts.shapes import location
-
-CHORD_ERROR = 0.01
-"""The farthest that an STL strays from its solid, in mm."""
-FINE_CHORD_ERROR = 0.002
-_ANGLE_ERROR = 0.5
 
 
-def _onto_bed(mesh: trimesh.Trimesh, printer: Printer) -> np.ndarray:
-    """Centre a part over the origin, turned about z if that makes it fit."""
-    turn = at(angle=printer.turn_to_fit(mesh.vertices[:, :2]) or 0.0)
-    points = mesh.vertices[:, :2] @ turn[:2, :2].T
-    x, y = (points.min(axis=0) + points.max(axis=0)) / 2
-    return at(-x, -y) @ turn
-
-
-def _write_part(
-    part: Part, printer: Printer, folder: Path
-) -> tuple[PartEntry, cq.Shape, np.ndarray]:
-    """The part's entry, its solid as made, and the matrix from that solid to its files."""
-    shape = part.make()
-    stl = f"{'stl' if part.printed else 'bought'}/{part.name}.stl"
-    chord = FINE_CHORD_ERROR if part.fine else CHORD_ERROR
-    shape.exportStl(str(folder / stl), chord, _ANGLE_ERROR, relative=False)
-    mesh = trimesh.load_mesh(folder / stl)
-    mesh.update_faces(mesh.nondegenerate_faces(1e-9))  # OCC leaves one at a cone's apex
-    matrix, step = np.eye(4), None
-    if part.printed:
-        matrix, step = _onto_bed(mesh, printer), f"step/{part.name}.step"
-        shape.moved(location(matrix)).exportStep(str(folder / step), write_pcurves=False)
-    mesh.apply_transform(matrix).export(folder / stl)
-    entry = PartEntry(
-        stl=stl,
-        step=step,
-        printed=part.printed,
-        role=part.role,
-        description=part.description,
-        supports=part.printed and needs_supports(mesh),
-    )
-    return entry, shape, matrix
+def write_parts(
+    parts: Sequence[Part], printer: Printer, folder: Path, shop: Workshop, progress: Progress
+) -> tuple[dict[str, PartEntry], dict[str, Made]]:
+    tasks = [Task(partial(made, replace(part, description=""), printer)) for part in parts]
+    entries, results = {}, shop.run(tasks, "Making parts", progress)
+    for part, result in zip(parts, results, strict=True):
+        paths = {k: f"{k if part.printed else 'bought'}/{part.name}.{k}" for k in result.files}
+        write_files(folder, {paths[kind]: content for kind, content in result.files.items()})
+        own = {"printed": part.printed, "role": part.role, "description": part.description}
+        found = {"supports": result.supports, "marks": result.marks}
+        entries[part.name] = PartEntry.model_validate(paths | own | found)
+    return entries, dict(zip(entries, results, strict=True))
 
 
 def export(
-    assembly: Assembly, inputs: np.ndarray, scale: float, folder: Path, progress: Progress
-) -> None:
-    """Write the kit's geometry into `folder`, posed at `inputs` in degrees."""
-    for name in ("stl", "step", "bought"):
-        (folder / name).mkdir()
-    entries, shapes, to_file = {}, {}, {}
-    for part in tracked(assembly.parts, "Making parts", progress):
-        made = _write_part(part, assembly.printer, folder)
-        entries[part.name], shapes[part.name], to_file[part.name] = made
-
-    progress("Writing the assembly", 0, 1)
-    whole = cq.Assembly(name="machine")
-    for item in assembly.items:
-        colour = cq.Color(*COLOURS[entries[item.part].role])
-        whole.add(shapes[item.part], name=item.name, loc=location(item.home), color=colour)
-    whole.export(str(folder / "assembly.step"), write_pcurves=False)
-
+    assembly: Assembly,
+    inputs: np.ndarray,
+    scale: float,
+    folder: Path,
+    shop: Workshop,
+    progress: Progress,
+) -> Task:
+    """Write the kit's geometry, posed at `inputs` in degrees. The task gives assembly.step."""
+    part_of = {item.name: item.part for item in assembly.items}
+    # A bevel gear's teeth run out over its faces, and the check wants them all alike.
+    bevels = {part_of[name] for c in assembly.contacts if c.apex for name in (c.a, c.b)}
+    parts = [replace(part, plain=part.name in bevels) for part in assembly.parts]
+    entries, results = write_parts(parts, assembly.printer, folder, shop, progress)
+    to_file = {name: result.to_file for name, result in results.items()}
     joints = assembly.coordinates(np.radians(inputs))
     poses = assembly.tree.poses(joints)
     matrix = [poses[i.body] @ i.home @ np.linalg.inv(to_file[i.part]) for i in assembly.items]
     np.savez_compressed(folder / POSES, input=inputs, joint=joints, matrix=np.stack(matrix, axis=1))
-
-    part_of = {item.name: item.part for item in assembly.items}
 
     def in_file(item: str, vector: tuple[float, ...], weight: float) -> tuple[float, ...]:
         return tuple(map(float, to_file[part_of[item]][:3] @ [*vector, weight]))
@@ -113,4 +84,5 @@ def export(
     )
     text = manifest.model_dump_json(indent=1, exclude_none=True)
     (folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
-    progress("Writing the assembly", 1, 1)
+    items = [(i.name, i.part, i.home, COLOURS[entries[i.part].role]) for i in assembly.items]
+    return Task(partial(whole_step, {name: result.brep for name, result in results.items()}, items))

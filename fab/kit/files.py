@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from fab.errors import InputError
 from fab.inputs.text import read_text
+
+PAGE = "kit.html"
 
 
 def damaged(path: Path, cause: object) -> InputError:
@@ -21,3 +24,9 @@ def read_json(folder: Path, name: str) -> Any:
         return json.loads(read_text(folder / name))
     except (ValueError, RecursionError) as error:
         raise damaged(folder / name, error) from error
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_bytes(content)

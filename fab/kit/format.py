@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import hashlib
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path, PureWindowsPath
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import manifold3d as m3
 import numpy as np
@@ -37,10 +38,12 @@ _KitPath = Annotated[str, AfterValidator(_inside)]
 class PartEntry(Record):
     stl: _KitPath
     step: _KitPath | None = None
+    dxf: _KitPath | None = None
     printed: bool
     role: Role
     description: str
     supports: bool = False
+    marks: tuple[Vec, ...] = ()
 
 
 class ItemEntry(Record):
@@ -70,7 +73,8 @@ class Manifest(Record):
         Tree(self.bodies)
         items = {item.name for item in self.items}
         named = {name for contact in self.contacts for name in (contact.a, contact.b)}
-        named |= {name for step in self.steps for move in step.moves for name in move.items}
+        moves = (move for step in self.steps for move in step.moves)
+        named |= {name for move in moves for name in (*move.items, *(move.aside or ()))}
         named |= {wheel.item for belt in self.belts for wheel in belt.wheels}
         if self.writing:
             named |= {self.writing.sheet, *(pen.item for pen in self.writing.pens)}
@@ -96,6 +100,30 @@ class Kit:
     inputs: np.ndarray
     joints: np.ndarray
     matrix: np.ndarray
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process reads it from its folder."""
+        return _shared, (self.folder,)
+
+    @cached_property
+    def shapes(self) -> dict[str, bytes]:
+        """By part, a digest of its mesh."""
+        return {name: _sha(mesh.vertices, mesh.faces) for name, mesh in self.meshes.items()}
+
+    def identity(self, items: Iterable[str], moving: bool = False) -> bytes:
+        """A digest of some items at the first pose, and perhaps of how their bodies then move."""
+        names = list(dict.fromkeys(items))
+        facts: list[Any] = [self.inputs[0]]
+        for item in (self.items[name] for name in names):
+            facts += [item.name, item.body, self.shapes[item.part], self.poses[item.name][0]]
+        for body in dict.fromkeys(self.items[name].body for name in names) if moving else ():
+            path = self.tree.path(self.manifest.ground, body)
+            facts += [self.inputs, *(self._joints[j] for j, _ in path), str(path)]
+        return _sha(*facts)
+
+    @cached_property
+    def _joints(self) -> list[bytes]:
+        return [_sha(repr(j), q) for j, q in zip(self.tree.joints, self.joints.T, strict=True)]
 
     @cached_property
     def tree(self) -> Tree:
@@ -174,6 +202,19 @@ class Kit:
 
     def tip(self, pen: Pen) -> np.ndarray:
         return np.asarray(self.poses[pen.item] @ [*pen.point, 1.0])[:, :3]
+
+
+def _sha(*facts: Any) -> bytes:
+    found = hashlib.sha256()
+    for fact in facts:
+        content = np.asarray(fact).tobytes()
+        found.update(len(content).to_bytes(8) + content)
+    return found.digest()
+
+
+@lru_cache(maxsize=1)
+def _shared(folder: Path) -> Kit:
+    return load_kit(folder)
 
 
 def _mesh(path: Path) -> trimesh.Trimesh:

@@ -6,9 +6,15 @@ import csv
 from collections import Counter
 from collections.abc import Sequence
 
-from fab.assembly.masses import INFILL, SHELL, printed_grams
+from fab.assembly.masses import INFILL, SHELL
 from fab.assembly.model import Assembly
 from fab.kit.format import Kit
+from fab.kit.packing import PrintPlate
+
+TRY_FIRST = (
+    "Fits differ from printer to printer. Unless this kit was made with a profile from mechfab "
+    "calibrate, print one part with a bearing seat and one with a key first, and try them."
+)
 
 
 def _write_bill(kit: Kit, supplies: Sequence[str]) -> None:
@@ -31,11 +37,13 @@ def _write_bill(kit: Kit, supplies: Sequence[str]) -> None:
         csv.writer(file).writerows([header, *rows])
 
 
-def _write_instructions(kit: Kit, headline: str, notices: Sequence[str], sheet: bool) -> None:
+def _write_instructions(
+    kit: Kit, headline: str, notices: Sequence[str], sheet: bool, plates: Sequence[PrintPlate]
+) -> None:
     manifest = kit.manifest
-    printed = [item.part for item in manifest.items if manifest.parts[item.part].printed]
+    printed = sum(len(plate.copies) for plate in plates)
     supported = [f"`{name}`" for name, part in manifest.parts.items() if part.supports]
-    grams = round(sum(printed_grams(kit.meshes[p].volume, kit.meshes[p].area) for p in printed), -1)
+    grams, metres = (sum(getattr(plate, unit) for plate in plates) for unit in ("grams", "metres"))
     size = " x ".join(f"{side:.0f}" for side in kit.size)
     scale = (
         "" if manifest.scale == 1 else f" The kit is made at {manifest.scale:g} times that size."
@@ -47,21 +55,25 @@ def _write_instructions(kit: Kit, headline: str, notices: Sequence[str], sheet: 
         "",
         *(line for notice in notices for line in (f"> {notice}", "")),
         "This kit's geometry was checked by computation. It has not been printed or built.",
+        "Open `kit.html` to see it move, and each step in 3D.",
         "",
         "![The machine](machine.png)",
         "",
         "## Print",
         "",
         f"`bom.csv` lists what to print and buy, and `parts.png` shows the parts. There are "
-        f"{len(printed)} printed pieces, roughly {grams:.0f} g "
-        f"of PLA at {SHELL} mm walls and {INFILL:.0%} infill. Print each STL as it lies, with a "
-        f"{manifest.nozzle_mm:g} mm nozzle and 0.2 mm layers, and gears, axles and shafts solid. "
+        f"{printed} printed pieces, roughly {round(grams, -1):.0f} g or {metres:.0f} m of PLA. "
+        f"Print each as it lies, with a {manifest.nozzle_mm:g} mm nozzle, 0.2 mm layers and "
+        f"{SHELL} mm walls. Plates named infill take {INFILL:.0%}, and the others are solid. "
         + (
             f"These need supports: {', '.join(supported)}." if supported else "None needs supports."
         ),
         "",
-        "Print one part with a bearing seat and one with a key first, and try them. If they are "
-        "loose or tight, change the fits in the printer profile and build again.",
+        "| Plate | PLA | Parts |",
+        "| --- | --- | --- |",
+        *(f"| `{plate.file}` | {plate.grams:.0f} g | {plate.contents} |" for plate in plates),
+        "",
+        TRY_FIRST,
     ]
     for number, step in enumerate(manifest.steps, 1):
         lines += ["", f"## {number}. {step.title}", ""]
@@ -79,6 +91,12 @@ def _write_instructions(kit: Kit, headline: str, notices: Sequence[str], sheet: 
     (kit.folder / "assembly.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
-def write_paperwork(kit: Kit, headline: str, notices: Sequence[str], assembly: Assembly) -> None:
+def write_paperwork(
+    kit: Kit,
+    headline: str,
+    notices: Sequence[str],
+    assembly: Assembly,
+    plates: Sequence[PrintPlate],
+) -> None:
     _write_bill(kit, assembly.supplies)
-    _write_instructions(kit, headline, notices, assembly.rigging.paper is not None)
+    _write_instructions(kit, headline, notices, assembly.rigging.paper is not None, plates)

@@ -5,23 +5,27 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import trimesh
 from matplotlib.figure import Figure
-from matplotlib.image import imsave
+from PIL import Image, ImageDraw, ImageFont
 
 from fab.assembly.builder import on
 from fab.assembly.kinematics import Vec
 from fab.assembly.model import COLOURS, Belt
-from fab.inputs.table import read_columns
 from fab.kit.format import Kit
-from fab.kit.plan import write_plan
-from fab.kit.render import render
+from fab.kit.lines import ink
+from fab.kit.plan import plan
+from fab.kit.render import png_of, render
+from fab.workshop.recipes import digest
+from fab.workshop.shop import Task, Workshop
 from parts.belts import CORD, WIDTH
 
 _INK: Vec = (0.1, 0.1, 0.5)
-_COLUMNS = 6
+_WHITE: Vec = (1.0, 1.0, 1.0)
+_COLUMNS, _THUMBNAIL = 6, 220
 
 
 def scene(kit: Kit, items: Iterable[str], pose: int = 0) -> list[tuple[np.ndarray, Vec]]:
@@ -34,9 +38,8 @@ def scene(kit: Kit, items: Iterable[str], pose: int = 0) -> list[tuple[np.ndarra
     return objects
 
 
-def _ribbon(path: np.ndarray) -> np.ndarray:
-    """Triangles that draw a level path as a line."""
-    start, end = path[:-1], path[1:]
+def _ribbon(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Triangles that draw level steps as a line."""
     side = np.cross((0, 0, 1), end - start)
     side *= 0.5 / np.maximum(np.linalg.norm(side, axis=1, keepdims=True), 1e-9)
     halves = ([start - side, end - side, end + side], [start - side, end + side, start + side])
@@ -50,7 +53,7 @@ def _coil(start: np.ndarray, end: np.ndarray, diameter: float) -> np.ndarray:
     path[2:-2] += (
         np.outer((-1) ** np.arange(len(path) - 4), across / np.linalg.norm(across)) * diameter / 2
     )
-    return _ribbon(path)
+    return _ribbon(path[:-1], path[1:])
 
 
 def _belt(kit: Kit, belt: Belt) -> np.ndarray:
@@ -65,54 +68,89 @@ def _belt(kit: Kit, belt: Belt) -> np.ndarray:
     return np.concatenate(triangles)
 
 
-def _machine(kit: Kit) -> None:
-    objects, path = scene(kit, kit.items), kit.pen_path()
-    if path is not None:
-        objects.append((_ribbon(path), _INK))
-    if writing := kit.manifest.writing:
-        x, y, down = read_columns(kit.folder / "motion.csv", ("x_mm", "y_mm", "pen_down"), "").T
-        line = np.column_stack(
-            [x * kit.manifest.scale, y * kit.manifest.scale, 0 * x + writing.height]
-        )
-        objects.append((_ribbon(line)[np.tile(down[:-1] * down[1:], 2) > 0], _INK))
+def _machine(kit: Kit) -> dict[str, bytes]:
+    objects = scene(kit, kit.items)
+    if drawn := ink(kit):
+        objects.append((_ribbon(*drawn[1].transpose(1, 0, 2)), _INK))
     for spring in (c for c in kit.manifest.contacts if c.ends):
         start, end = kit.spring_ends(spring, 0)
         objects.append((_coil(start, end, spring.diameter or 0), _INK))
     objects += [(_belt(kit, belt), COLOURS["dark"]) for belt in kit.manifest.belts]
-    azimuth, elevation = (35, 32) if path is None else (-75, 20)
-    if path is not None and kit.size[2] < max(kit.size[:2]) / 2:
-        elevation = 50  # under a tall machine, the paper shows only from low down
-    imsave(kit.folder / "machine.png", render(objects, azimuth, elevation, 1300))
-    if any(joint.kind == "turn" and abs(joint.axis[2]) < 1e-6 for joint in kit.tree.joints):
-        _views(kit, objects)
+    return {"machine.png": png_of(render(objects, *best_view(kit), 1300))}
 
 
-def _views(kit: Kit, objects: list[tuple[np.ndarray, Vec]]) -> None:
+def best_view(kit: Kit) -> tuple[float, float]:
+    """The eye's azimuth and elevation, in degrees."""
+    if _has_level_shafts(kit):
+        return max(range(5, 360, 30), key=partial(_links_seen, kit)), 32
+    if not kit.manifest.pen:
+        return 35, 32
+    # Under a tall machine, the paper shows only from low down.
+    return -75, 50 if kit.size[2] < max(kit.size[:2]) / 2 else 20
+
+
+def _has_level_shafts(kit: Kit) -> bool:
+    return any(joint.kind == "turn" and abs(joint.axis[2]) < 1e-6 for joint in kit.tree.joints)
+
+
+def _links_seen(kit: Kit, azimuth: float) -> int:
+    """In pixels of a small picture, with each item as its box."""
+    objects, cube = [], trimesh.creation.box(bounds=[(0, 0, 0), (1, 1, 1)]).triangles
+    for name, item in kit.items.items():
+        mesh, pose = kit.meshes[item.part], kit.poses[name][0]
+        box = (mesh.bounds[0] + cube * mesh.extents) @ pose[:3, :3].T + pose[:3, 3]
+        link = kit.manifest.parts[item.part].role == "link"
+        objects.append((box, (1.0, 0.0, 0.0) if link else _WHITE))
+    return int((render(objects, azimuth, 32, 100)[..., 1] < 0.1).sum())
+
+
+def _views(kit: Kit) -> dict[str, bytes]:
     """One side is not enough, where shafts lie level."""
-    figure = Figure(figsize=(15, 10), layout="constrained")
+    figure, objects = Figure(figsize=(15, 10), layout="constrained"), scene(kit, kit.items)
     eyes = [*((azimuth, 12) for azimuth in range(0, 360, 72)), (0, 89.9)]
     for axes, eye in zip(figure.subplots(2, 3).flat, eyes, strict=True):
         axes.imshow(render(objects, *eye, 480))
         axes.set_axis_off()
-    figure.savefig(kit.folder / "views.png", dpi=100)
+    return {"views.png": png_of(figure)}
 
 
-def _parts(kit: Kit) -> None:
-    printed = {name: part for name, part in kit.manifest.parts.items() if part.printed}
+def _thumbnail(triangles: np.ndarray, colour: Vec) -> np.ndarray:
+    return (255 * render([(triangles, colour)], -70, 45, _THUMBNAIL)).astype(np.uint8)
+
+
+def _parts(kit: Kit) -> dict[str, bytes]:
+    printed = {name: COLOURS[p.role] for name, p in kit.manifest.parts.items() if p.printed}
     counts = Counter(item.part for item in kit.manifest.items)
-    rows = math.ceil(len(printed) / _COLUMNS)
-    figure = Figure(figsize=(2.4 * _COLUMNS, 2.4 * rows))
-    figure.subplots_adjust(0.01, 0.01, 0.99, 1 - 0.2 / rows, 0.08, 0.3)
-    for k, (name, part) in enumerate(printed.items(), 1):
-        mesh, axes = kit.meshes[name], figure.add_subplot(rows, _COLUMNS, k)
-        axes.imshow(render([(mesh.triangles, COLOURS[part.role])], -70, 45, 220))
-        size = " x ".join(f"{side:.0f}" for side in mesh.extents)
-        axes.set_title(f"{counts[name]} x {name}\n{size} mm", fontsize=10)
-        axes.set_axis_off()
-    figure.savefig(kit.folder / "parts.png", dpi=100)
+    images = Workshop().run(
+        [
+            Task(
+                partial(_thumbnail, kit.meshes[name].triangles, colour),
+                digest(_thumbnail, kit.shapes[name], colour),
+            )
+            for name, colour in printed.items()
+        ]
+    )
+    width, height = _THUMBNAIL + 20, _THUMBNAIL + 60
+    sheet = Image.new(
+        "RGB", (_COLUMNS * width, math.ceil(len(printed) / _COLUMNS) * height), "white"
+    )
+    pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(15)
+    for k, (name, image) in enumerate(zip(printed, images, strict=True)):
+        x, y = k % _COLUMNS * width + width // 2, k // _COLUMNS * height
+        size = " x ".join(f"{side:.0f}" for side in kit.meshes[name].extents)
+        pen.text(
+            (x, y + 8), f"{counts[name]} x {name}\n{size} mm", "black", font, "ma", align="center"
+        )
+        sheet.paste(Image.fromarray(image), (x - image.shape[1] // 2, y + 50))
+    return {"parts.png": png_of(np.asarray(sheet))}
 
 
-def write_pictures(kit: Kit) -> None:
-    _machine(kit)
-    _parts(kit)
-    write_plan(kit)
+def picture_tasks(kit: Kit) -> list[Task]:
+    """Each gives its files."""
+    pictures = [_machine, plan, *[_views] * _has_level_shafts(kit), _parts]
+    about = (
+        kit.identity(kit.items, moving=True),
+        kit.manifest,
+        (kit.folder / "motion.csv").read_bytes(),
+    )
+    return [Task(partial(picture, kit), digest(picture, about)) for picture in pictures]

@@ -12,6 +12,7 @@ from shapely.plotting import plot_polygon
 
 from fab.assembly.model import COLOURS, Belt
 from fab.kit.format import Kit
+from fab.kit.render import png_of
 from fab.meshes import polygons
 from parts.sizes import HOUSING
 
@@ -46,11 +47,11 @@ def _draw(axes: Axes, kit: Kit, tiles: list[str], items: list[str], belts: list[
     axes.set(aspect="equal", xlabel="x (mm). The front is this side", ylabel="y (mm)")
 
 
-def write_plan(kit: Kit) -> None:
-    """Nothing is written for a machine with no chassis."""
+def plan(kit: Kit) -> dict[str, bytes]:
+    """A machine with no chassis has none."""
     chassis, roof = _tiles(kit, "chassis"), _tiles(kit, "roof")
     if not chassis:
-        return
+        return {}
     heights = {
         name: kit.home[name].bounding_box()[2::3]
         for name, item in kit.items.items()
@@ -73,4 +74,4 @@ def write_plan(kit: Kit) -> None:
         items = [name for name, (bottom, top) in heights.items() if top > low and bottom < high]
         _draw(axes, kit, tiles, items, [b for b in kit.manifest.belts if low < b.height < high])
         axes.set_title(title)
-    figure.savefig(kit.folder / "plan.png", dpi=100)
+    return {"plan.png": png_of(figure)}

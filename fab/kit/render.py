@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.image import imsave
 
 from fab.assembly.kinematics import Vec
 
@@ -80,3 +83,12 @@ def render(
     picks = product(range(_OVERSAMPLE), repeat=2)
     total = sum(image[row::_OVERSAMPLE, column::_OVERSAMPLE] for row, column in picks)
     return np.asarray(total)[::-1] / _OVERSAMPLE**2
+
+
+def png_of(picture: Figure | np.ndarray) -> bytes:
+    file = io.BytesIO()
+    if isinstance(picture, Figure):
+        picture.savefig(file, format="png", dpi=100)
+    else:
+        imsave(file, picture, format="png")
+    return file.getvalue()

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import cadquery as cq
 import numpy as np
@@ -299,9 +298,7 @@ def assemble(solution: PressSolution) -> Assembly:
         ],
     )
     motion, rigging = b.by_body(partial(_motion, solution, layout)), Rigging(True, _START, _PROBES)
-    machine = b.finish(motion, rigging, _SUPPLIES, remedy=_REMEDY)
-    # The solids are weighed before they are exported, and should be made only once.
-    return replace(machine, parts=tuple(replace(p, make=cache(p.make)) for p in machine.parts))
+    return b.finish(motion, rigging, _SUPPLIES, remedy=_REMEDY)
 
 
 def weighed(machine: Assembly, scale: float) -> dict[str, Mass]:

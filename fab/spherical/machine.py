@@ -102,7 +102,10 @@ def _add_second_link(b: Builder, plan: Plan, carrier: str, sun: str) -> tuple[Pe
     stop = b.bolts("pen-stop", [shell.stop], planet, side)
     tip = link @ leaning(shell.reach) @ at(z=shell.radius)
     felt, clip, snap = hold_pen(b, "", planet, arm, tip, shell.pen_diameter, shell.pen_length)
-    text = "Screw `pen-arm` to the flat side of `link2`, its post leaning towards the gear's axis."
+    text = (
+        "Push a nut into the slot in the side of `pen-arm`. Screw the arm to the flat side of "
+        "`link2`, its post leaning towards the gear's axis."
+    )
     joining = move(arm, *held.nuts, *stop.nuts), move(planet), *held.screws
     b.step("Pen arm", [text], *joining, bench=True)
     with_arm, away = (arm, *held.items, *stop.nuts), bearing(plan.planet_axis, axis) + math.pi

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from fab.chain.fourier import Link, Series, expand
 from fab.distance import Ruler, crosses_itself
 from fab.errors import DesignError
 from fab.inputs.curve import SAMPLES, Curve
+from fab.workshop.recipes import digest
+from fab.workshop.shop import remembered
 
 DEFAULT_LINKS = 6
 _IRREGULAR = 5e-3  # of the size: no larger term means a spike or noise, and no shape
@@ -30,7 +32,7 @@ class Fit:
 @lru_cache(maxsize=16)
 def _searched(shapes: tuple[bytes, ...], effort: Effort, most: int) -> list[Draft]:
     polygon, *timings = (np.frombuffer(shape, complex) for shape in shapes)
-    return search(polygon, timings, effort, most)
+    return remembered(partial(search, polygon, timings, effort, most))
 
 
 class Ladder:
@@ -44,6 +46,7 @@ class Ladder:
         self.exact = self._measured(series) if exact else None
         self.most = len(series.links) if exact else MAX_LINKS
         self._terms, self._centre, self._fits = series, series.ground, dict[int, Fit]()
+        self._key = digest(Ladder, curve.outline, curve.samples, curve.timed, series, exact)
         self._tangled = crosses_itself(curve.samples[::16])
         shapes = [curve.outline]
         if curve.timed:
@@ -56,21 +59,24 @@ class Ladder:
     def _measured(self, series: Series) -> Fit:
         return Fit(series.once_round(), self._ruler.distance(series.path()))
 
+    def _fitted(self, links: int) -> Fit:
+        effort = next(effort for effort in EFFORTS if links <= effort.most)
+        draft = _searched(self._shapes, effort, self.most)[links - effort.fewest]
+        ground, *vectors = draft.vectors * self.size
+        found = map(Link.of, vectors, draft.speeds[1:].tolist())
+        fit = self._measured(Series(self._centre + ground, tuple(found)))
+        # In a tangle, or with very few links, keeping in order can cost more than it gains.
+        plain = self._terms.largest(links)
+        closer = self._ruler.distance(path := plain.path(), fit.error) < fit.error
+        if closer and (self._tangled or not crosses_itself(path[::8])):
+            return self._measured(plain)
+        return fit
+
     def __getitem__(self, links: int) -> Fit:
         if self.exact and links == self.most:
             return self.exact
         if links not in self._fits:
-            effort = next(effort for effort in EFFORTS if links <= effort.most)
-            draft = _searched(self._shapes, effort, self.most)[links - effort.fewest]
-            ground, *vectors = draft.vectors * self.size
-            found = map(Link.of, vectors, draft.speeds[1:].tolist())
-            fit = self._measured(Series(self._centre + ground, tuple(found)))
-            # In a tangle, or with very few links, keeping in order can cost more than it gains.
-            plain = self._terms.largest(links)
-            closer = self._ruler.distance(path := plain.path(), fit.error) < fit.error
-            if closer and (self._tangled or not crosses_itself(path[::8])):
-                fit = self._measured(plain)
-            self._fits[links] = fit
+            self._fits[links] = remembered(partial(self._fitted, links), f"{self._key} {links}")
         return self._fits[links]
 
     def errors(self, most: int, floor: float = 0.0) -> np.ndarray:
@@ -83,7 +89,10 @@ class Ladder:
     def plain_errors(self, most: int) -> np.ndarray:
         """With the largest 1, 2, ... Fourier terms, for comparison."""
         chains = (self._terms.largest(links) for links in range(1, most + 1))
-        return np.array([self._ruler.distance(chain.path()) for chain in chains])
+        return remembered(
+            lambda: np.array([self._ruler.distance(chain.path()) for chain in chains]),
+            f"{self._key} plain {most}",
+        )
 
     def within(self, tolerance: float) -> Fit:
         for links in range(1, self.most + 1):

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from fab.distance import size_of
 from fab.errors import InputError
@@ -60,6 +59,8 @@ def _without_twins(lines: list[np.ndarray], size: float) -> list[np.ndarray]:
 
 def _mates(lines: list[np.ndarray], size: float, notices: list[str]) -> dict[int, int]:
     """Which end meets which: the nearest first, then the straightest. Line k has 2k and 2k + 1."""
+    from scipy.spatial import KDTree  # slow to load, and most commands never need it
+
     ends = np.array([line[k] for line in lines for k in (0, -1)])
     inward = np.array([line[k] for line in lines for k in (1, -2)]) - ends
     xy = np.column_stack([ends.real, ends.imag]) / size

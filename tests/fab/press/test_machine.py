@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import fab
-from fab.assembly.masses import printed_grams
+from fab.assembly.masses import printed_grams, prints_solid
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def weights(kit):
         mesh, poses = kit.meshes[item.part], kit.poses[name]
         grams = mesh.volume * 7.85e-3 * (0.7 if item.part.startswith("bearing") else 1)
         if kit.manifest.parts[item.part].printed:
-            grams = printed_grams(mesh.volume, mesh.area)
+            grams = printed_grams(mesh.volume, mesh.area, prints_solid(item.part))
         inertia = (poses[0, :3, :3] @ mesh.moment_inertia @ poses[0, :3, :3].T)[0, 0]
         centres = poses[:, :3] @ [*mesh.center_mass, 1] / 1000
         yield item, grams / 1000, centres, inertia / mesh.volume * grams * 1e-9

@@ -1,0 +1,1 @@
+"""Calibrating a printer: the test print, and the profile that its readings give."""

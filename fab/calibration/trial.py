@@ -1,0 +1,67 @@
+"""The test print's files."""
+
+from __future__ import annotations
+
+import io
+from functools import partial
+from pathlib import Path
+
+import trimesh
+
+from fab.assembly.model import Part
+from fab.kit.export import write_parts
+from fab.kit.files import write_files
+from fab.kit.packing import pack, plate_tasks
+from fab.progress import silent
+from fab.workshop.shop import Workshop
+from parts import fit_gauges
+from parts.fits import BACKLASHES, BLOCK
+from parts.printer import Printer
+
+GUIDE = "calibrate.md"
+_TEXT = """# Calibrate your printer
+
+Print {plates}, about {grams:.0f} g, with the filament and settings that you will use for the kit.
+The same parts are in `stl/`. You need one 6801 bearing, 12 x 21 x 5 mm, as every kit does. Trim any
+elephant's foot, and sand nothing else. In each test, 1 is the tightest.
+
+1. **Seat.** Press the bearing into `seats`. Note the lowest number that it enters by thumb, all
+   the way.
+2. **Hole.** Try `pin` in `holes`. Note the lowest number in which it turns freely.
+3. **Gears.** Drop two gears of one number onto the cones of `gear-stand`, numbers up. Rest a finger
+   on each, and roll them. Note the lowest number that goes right round with no tight spot.
+4. **Block**, if you have callipers. Measure the stand's length, width and thickness, without its
+   cones. They were drawn as {block} mm.
+
+Then save your readings, with your own numbers in place of these:
+
+    mechfab calibrate --seat 2 --hole 3 --gears 2 --block 50.1 20.0 3.05 -o printer.toml
+    mechfab build DESIGN --printer printer.toml -o kit
+
+Add `--bed X Y Z` and `--nozzle MM` if yours are not {bed} and {nozzle:g} mm.
+
+If even the highest number is too tight, or 1 rattles, tune the slicer's flow or its XY size
+compensation, and print the test again.
+"""
+
+
+def write_test_print(printer: Printer, folder: Path) -> None:
+    """Only the printer's bed and nozzle matter."""
+    makers = {"seats": fit_gauges.seats, "holes": fit_gauges.holes, "pin": fit_gauges.pin}
+    makers["gear-stand"] = fit_gauges.gear_stand
+    gears = {f"gear-{k}": partial(fit_gauges.trial_gear, k) for k in range(1, len(BACKLASHES) + 1)}
+    parts = [Part(name, make, "frame", "") for name, make in (makers | gears).items()]
+    shop = Workshop()
+    _, made = write_parts(parts, printer, folder, shop, silent)
+    meshes = {n: trimesh.load_mesh(io.BytesIO(m.files["stl"]), "stl") for n, m in made.items()}
+    plates = pack({"test": [*makers, *gears, *gears]}, meshes, printer.bed_mm)
+    for files in shop.run(plate_tasks(plates, meshes)):
+        write_files(folder, files)
+    text = _TEXT.format(
+        plates=" and ".join(f"`{plate.file}`" for plate in plates),
+        grams=sum(plate.grams for plate in plates),
+        block=" x ".join(f"{side:g}" for side in BLOCK),
+        bed=" x ".join(f"{side:g}" for side in printer.bed_mm),
+        nozzle=printer.nozzle_mm,
+    )
+    (folder / GUIDE).write_text(text, encoding="utf-8")

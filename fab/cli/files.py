@@ -1,0 +1,45 @@
+"""The commands that start a design, and open a result."""
+
+from __future__ import annotations
+
+import webbrowser
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fab.cli.console import Force, errors_as_exits
+from fab.errors import InputError
+from fab.families import KINDS, template_of
+from fab.kit.files import PAGE
+from fab.output import write_new
+
+
+def new(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"One of: {', '.join(KINDS)}.")],
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="FILE", help="KIND.toml by default.")
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Write a commented design to start from."""
+    with errors_as_exits():
+        text, path = template_of(kind), out or Path(f"{kind}.toml")
+        if path.suffix.lower() != ".toml":
+            raise InputError(f"{path}: a design's name ends in .toml. Add that.")
+        write_new({path: text}, force)
+    typer.echo(f"Edit {path}, then give it to mechfab solve or mechfab build.")
+
+
+def view(
+    folder: Annotated[Path, typer.Argument(metavar="KIT", help="A kit's or a report's folder.")],
+) -> None:
+    """Open a kit's page in the browser."""
+    with errors_as_exits():
+        names = (PAGE, "report.html")
+        pages = [folder] if folder.name in names else [folder / name for name in names]
+        page = next((page for page in pages if page.is_file()), None)
+        if page is None:
+            raise InputError(f"{folder}: has no {PAGE}. Give a folder that `mechfab build` wrote.")
+    opened = webbrowser.open(page.resolve().as_uri())
+    typer.echo(f"Opened {page}" if opened else f"Found no browser. Open {page.resolve()} in one.")

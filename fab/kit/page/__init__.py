@@ -1,0 +1,1 @@
+"""The kit's page: one HTML file, which needs no network."""

@@ -1,0 +1,129 @@
+"""Runs batches of tasks, here and in helper processes, and keeps their results."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from fab.errors import InputError
+from fab.progress import Progress, silent
+from fab.workshop import helper
+from fab.workshop.recipes import digest, written
+from fab.workshop.store import Store
+
+MOST_JOBS = 8
+"""By default. Each takes up to a gigabyte."""
+_POLL_SECONDS = 0.01
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Task:
+    """`key` must differ whenever the result could. With none, the work itself is the key."""
+
+    work: Callable[[], Any]
+    key: str | None = None
+
+
+def _jobs() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    asked = os.environ.get("MECHFAB_JOBS") or str(min(cores or 1, MOST_JOBS))
+    if not asked.isdecimal() or not 1 <= int(asked) <= 64:
+        raise InputError(f"MECHFAB_JOBS: is {asked!r}. Give 1 to 64 processes, or leave it unset.")
+    return int(asked)
+
+
+class Workshop:
+    """On its own, it does everything in this process."""
+
+    def __init__(self) -> None:
+        self.store, self.scratch = Store(), Path()
+        self.helpers: list[subprocess.Popen[bytes]] = []
+
+    def _offer(self, works: dict[int, Callable[[], Any]]) -> Path | None:
+        if len(works) < 2 or not self.helpers:
+            return None
+        batch = Path(tempfile.mkdtemp(dir=self.scratch))
+        (batch / helper.WORK).write_bytes(written(works))
+        for process in self.helpers:
+            with suppress(OSError):
+                assert process.stdin
+                process.stdin.write(f"{batch}\n".encode())
+        return batch
+
+    def _results(self, works: dict[int, Callable[[], Any]]) -> Iterator[tuple[int, bytes]]:
+        batch, theirs = self._offer(works), []
+        for number, work in works.items():
+            if batch is None or helper.claim(batch, number):
+                yield number, pickle.dumps(work())
+            else:
+                theirs.append((number, helper.result_path(batch, number)))
+            while theirs and theirs[0][1].exists():
+                yield theirs[0][0], theirs.pop(0)[1].read_bytes()
+        for number, path in theirs:
+            while not path.exists() and all(process.poll() is None for process in self.helpers):
+                time.sleep(_POLL_SECONDS)
+            yield number, path.read_bytes() if path.exists() else pickle.dumps(works[number]())
+
+    def run(self, tasks: Sequence[Task], title: str = "", progress: Progress = silent) -> list[Any]:
+        """Each one's result. They are started in order, so the slowest should come first."""
+        progress(title, 0, len(tasks))
+        keys = [task.key or digest(task.work) for task in tasks]
+        results = {k: found for k, key in enumerate(keys) if (found := self.store.get(key))}
+        for k, result in self._results(
+            {k: t.work for k, t in enumerate(tasks) if k not in results}
+        ):
+            results[k] = result
+            self.store.put(keys[k], result)
+            progress(title, len(results), len(tasks))
+        progress(title, len(tasks), len(tasks))
+        return [pickle.loads(results[k]) for k in range(len(tasks))]
+
+
+def remembered(work: Callable[[], T], key: str | None = None) -> T:
+    """The result of one task, done here if it is not in the store."""
+    result: T = Workshop().run([Task(work, key)])[0]
+    return result
+
+
+_OPEN = ContextVar[Workshop | None]("workshop", default=None)
+
+
+@contextmanager
+def staffed(*modules: str) -> Iterator[Workshop]:
+    """With a helper on each other core. They start at once, by importing these modules.
+
+    Inside another such block, it is that block's workshop.
+    """
+    if outer := _OPEN.get():
+        yield outer
+        return
+    shop, count = Workshop(), _jobs() - 1
+    command = [sys.executable, "-P", "-m", helper.__name__, *modules]
+    paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path)
+    with ExitStack() as stack:
+        shop.scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mechfab-")))
+        for _ in range(count):
+            with suppress(OSError):
+                process = subprocess.Popen(
+                    command,
+                    bufsize=0,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    env={**os.environ, "PYTHONPATH": paths},
+                )
+                shop.helpers.append(stack.enter_context(process))
+                stack.callback(process.kill)
+        stack.callback(_OPEN.reset, _OPEN.set(shop))
+        yield shop
