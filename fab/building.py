@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 from fab.checks.report import CheckError, Report
@@ -55,8 +56,8 @@ def finish(
     progress: Progress,
 ) -> None:
     """The files that nothing reads back: assembly.step, the plates, the pictures and the page."""
-    tasks = [*pictures.picture_tasks(kit), whole, *plate_tasks(plates, kit.meshes)]
-    for files in shop.run(tasks, "Plates and pictures", progress):
+    plot = Task(partial(write_plot, solution, kit.folder), local=True)
+    tasks = [plot, whole, *pictures.picture_tasks(kit), *plate_tasks(plates, kit.meshes)]
+    for files in shop.run(tasks, "Plates and pictures", progress)[1:]:
         write_files(kit.folder, files)
-    write_plot(solution, kit.folder)
     write_page(kit, solution.headline(), report, plates)

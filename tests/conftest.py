@@ -1,6 +1,7 @@
 import fcntl
 import functools
 import gc
+import os
 from contextlib import ExitStack
 from pathlib import Path
 from unittest import mock
@@ -55,28 +56,49 @@ def chain_of():
 
 
 @pytest.fixture(scope="session")
-def build_unpictured():
-    """`fab.build` with its whole check, but no renderings or assembly.step, which are slow.
+def shared(tmp_path_factory, worker_id):
+    """A folder that all the test processes see."""
+    own = tmp_path_factory.getbasetemp()
+    return own if worker_id == "master" else own.parent
 
-    Without `step`, no part's STEP is written or read back either.
+
+@pytest.fixture(scope="session", autouse=True)
+def one_cache(shared):
+    """It starts empty. Spoilt kits are checked with it warm, so its keys must see the damage."""
+    with mock.patch.dict(os.environ, MECHFAB_CACHE=str(shared / "cache"), MECHFAB_JOBS="1"):
+        yield
+
+
+@pytest.fixture(autouse=True)
+def no_cache_for_patched_code(request):
+    """The cache knows code by its files, so it would miss a patch, and remember its results."""
+    if "monkeypatch" in request.fixturenames:
+        request.getfixturevalue("monkeypatch").setenv("MECHFAB_CACHE", "off")
+
+
+@pytest.fixture(scope="session")
+def build_unpictured(shared):
+    """`fab.build` with its whole check, but no pictures, plates, page or assembly.step.
+
+    Without `step`, no part gets a STEP, a DXF or its name either.
     """
 
     def build(solution, out, step=True):
-        skipped = ["fab.kit.pictures.write_pictures", "cadquery.Assembly.export"]
-        skipped += [] if step else ["cadquery.Shape.exportStep", "fab.checks.printing.step_matches"]
         with ExitStack() as patches:
-            for name in skipped:
-                patches.enter_context(mock.patch(name, lambda *_, **__: ()))
+            patches.enter_context(mock.patch("fab.building.finish"))
+            if not step:
+                patches.enter_context(mock.patch.dict(os.environ, MECHFAB_CACHE=str(shared / "c2")))
+                for name in ("step_of", "flat_dxf", "labelled"):
+                    patches.enter_context(mock.patch(f"fab.kit.solids.{name}", lambda *_: b""))
+                patches.enter_context(mock.patch("fab.checks.printing.step_matches", lambda *_: ()))
             return fab.build(solution, out)
 
     return build
 
 
 @pytest.fixture(scope="session")
-def built_once(tmp_path_factory, worker_id, build_unpictured):
-    """A checked kit by name, shared between the test processes. One of each family is pictured."""
-    shared = tmp_path_factory.getbasetemp()
-    shared = shared if worker_id == "master" else shared.parent
+def built_once(shared, build_unpictured):
+    """A checked kit by name, shared between the test processes. A few are finished whole."""
 
     def build(name, solution, **options):
         with (shared / f"{name}.lock").open("w") as lock:
@@ -136,12 +158,12 @@ def example_kit(built_once, solved_example):
 
 @pytest.fixture(scope="session")
 def large_kit(built_once, solved_example):
-    """The same for the larger machines, with no STEP files."""
+    """The same for the larger machines, with no STEP files. The sphere's bevel gears have them."""
 
     @functools.cache
     def build(name):
         solution = for_kit(solved_example(name))
-        return solution, built_once(name, solution, step=False)
+        return solution, built_once(name, solution, step=name == "sphere")
 
     return build
 

@@ -7,7 +7,7 @@ import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -27,6 +27,7 @@ from fab.chain.gearing import (
     stages_for,
 )
 from fab.errors import DesignError
+from fab.workshop.shop import remembered
 
 _EASY_CRANK = 30.0  # N mm
 _EXHAUSTIVE, _SHORT_LIST = 8, 4
@@ -164,6 +165,10 @@ def plan(links: Sequence[Link], design: GearedDesign, forward: bool = False) -> 
             f"A kit has at most {MAX_KIT_LINKS} links, and this chain has {len(links)}. "
             "Ask for fewer with --links, or a looser --tolerance."
         )
+    return remembered(partial(_best, tuple(links), design, forward))
+
+
+def _best(links: Sequence[Link], design: GearedDesign, forward: bool) -> Train:
     search = _Search(links, design, forward)
     with threadpool_limits(1):
         if len(links) <= _EXHAUSTIVE:

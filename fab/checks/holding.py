@@ -83,7 +83,7 @@ def _in_doubt(kit: Kit, motions: Motions, a: str, b: str) -> np.ndarray:
     height = np.median([*view.heights[a], *view.heights[b]])
     ours, theirs = (shapely.MultiPolygon(polygons(view.solids[n].slice(height))) for n in (a, b))
     shapely.prepare(ours)
-    flats = view.flat(kit.tree.along(path, kit.joints))
+    flats = view.flat(kit.along(path))
     return np.flatnonzero([not ours.dwithin(moved(theirs, flat), IN_CONTACT) for flat in flats])
 
 

@@ -35,7 +35,7 @@ def travel(kit: Kit, points: np.ndarray, path: Path) -> np.ndarray:
         points = centre[None]
     # Round a closed loop the joints' motions all but cancel. A point then keeps close to its chord,
     # since its velocity can change only as fast as the joints turn.
-    moved = kit.tree.along(path, kit.joints)[:, :3] @ np.vstack([corners.T, np.ones(8)])
+    moved = kit.along(path)[:, :3] @ np.vstack([corners.T, np.ones(8)])
     chords = np.linalg.norm(np.diff(moved, axis=0), axis=1).max(axis=1)
     turns = [j for j, _ in path if kit.tree.joints[j].kind == "turn"]
     turned = np.abs(np.diff(kit.joints[:, turns], axis=0)).sum(axis=1)

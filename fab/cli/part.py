@@ -137,7 +137,10 @@ def bevel(
 def pulley(
     teeth: Teeth,
     out: Target,
-    bore: Annotated[float | None, _length("A round hole, in place of the kits' shaft's.")] = None,
+    bore: Annotated[float, _length("A round hole of just this size.")] = 5,
+    keyed: Annotated[
+        bool, typer.Option("--keyed", help="For a kit's 12 mm shaft with a flat, and no bore.")
+    ] = False,
     printer: Profile = None,
     force: Force = False,
 ) -> None:
@@ -146,7 +149,7 @@ def pulley(
         from parts.belts import Pulley
         from parts.pulleys import flanged_pulley
 
-        shape = flanged_pulley(Pulley(teeth), fits, bore=bore)
+        shape = flanged_pulley(Pulley(teeth), fits, bore=None if keyed else bore)
         _write(shape, f"pulley-{teeth}", out, fits, force)
 
 

@@ -17,6 +17,7 @@ import trimesh
 from pydantic import AfterValidator, Field, model_validator
 
 from fab.assembly.kinematics import Body, Record, Tree, Vec
+from fab.assembly.kinematics import Path as Joints
 from fab.assembly.model import Belt, Contact, Pen, Role, Step, Writing
 from fab.design import validated
 from fab.kit.files import damaged, read_json
@@ -177,6 +178,16 @@ class Kit:
     def moved(self, item: str) -> np.ndarray:
         """From the first pose to each, (N, 4, 4)."""
         return np.asarray(self.poses[item] @ np.linalg.inv(self.poses[item][0]))
+
+    def along(self, path: Joints) -> np.ndarray:
+        """How the path's last body has moved by each pose, as seen from its first."""
+        if (key := tuple(path)) not in self._along:
+            self._along[key] = self.tree.along(path, self.joints)
+        return self._along[key]
+
+    @cached_property
+    def _along(self) -> dict[tuple[tuple[int, int], ...], np.ndarray]:
+        return {}
 
     def route(self, belt: Belt) -> Route:
         """At every pose."""

@@ -29,10 +29,14 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Task:
-    """`key` must differ whenever the result could. With none, the work itself is the key."""
+    """`key` must differ whenever the result could. With none, the work itself is the key.
+
+    A `local` task is always done, and in this process. It is best put first.
+    """
 
     work: Callable[[], Any]
     key: str | None = None
+    local: bool = False
 
 
 def _jobs() -> int:
@@ -50,8 +54,8 @@ class Workshop:
         self.store, self.scratch = Store(), Path()
         self.helpers: list[subprocess.Popen[bytes]] = []
 
-    def _offer(self, works: dict[int, Callable[[], Any]]) -> Path | None:
-        if len(works) < 2 or not self.helpers:
+    def _offer(self, works: dict[int, Callable[[], Any]], of: int) -> Path | None:
+        if of < 2 or not self.helpers:
             return None
         batch = Path(tempfile.mkdtemp(dir=self.scratch))
         (batch / helper.WORK).write_bytes(written(works))
@@ -61,8 +65,9 @@ class Workshop:
                 process.stdin.write(f"{batch}\n".encode())
         return batch
 
-    def _results(self, works: dict[int, Callable[[], Any]]) -> Iterator[tuple[int, bytes]]:
-        batch, theirs = self._offer(works), []
+    def _results(self, tasks: dict[int, Task]) -> Iterator[tuple[int, bytes]]:
+        works, theirs = {k: task.work for k, task in tasks.items()}, []
+        batch = self._offer({k: works[k] for k in works if not tasks[k].local}, len(works))
         for number, work in works.items():
             if batch is None or helper.claim(batch, number):
                 yield number, pickle.dumps(work())
@@ -78,13 +83,12 @@ class Workshop:
     def run(self, tasks: Sequence[Task], title: str = "", progress: Progress = silent) -> list[Any]:
         """Each one's result. They are started in order, so the slowest should come first."""
         progress(title, 0, len(tasks))
-        keys = [task.key or digest(task.work) for task in tasks]
-        results = {k: found for k, key in enumerate(keys) if (found := self.store.get(key))}
-        for k, result in self._results(
-            {k: t.work for k, t in enumerate(tasks) if k not in results}
-        ):
+        keys = {k: task.key or digest(task.work) for k, task in enumerate(tasks) if not task.local}
+        results = {k: found for k, key in keys.items() if (found := self.store.get(key))}
+        for k, result in self._results({k: t for k, t in enumerate(tasks) if k not in results}):
             results[k] = result
-            self.store.put(keys[k], result)
+            if k in keys:
+                self.store.put(keys[k], result)
             progress(title, len(results), len(tasks))
         progress(title, len(tasks), len(tasks))
         return [pickle.loads(results[k]) for k in range(len(tasks))]

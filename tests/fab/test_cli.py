@@ -1,13 +1,15 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
-import zipfile
+from unittest import mock
 
 import numpy as np
 import pytest
 
 import fab
+from fab.families import KINDS
 
 
 def python(*arguments, **options):
@@ -58,6 +60,34 @@ def test_exit_status_and_remedy(cli, root, tmp_path, arguments, status, message)
     assert not any(tmp_path.iterdir())
 
 
+def test_several_designs_get_a_folder_each_and_a_bad_one_stops_none(
+    cli, root, example_kit, tmp_path
+):
+    example_kit("cam-roller"), example_kit("clamp-regular")  # so that their parts are cached
+    names = ("cam-roller.toml", "absent.toml", "clamp-regular.toml")
+    result = cli("build", *(root / "examples" / name for name in names), "-o", tmp_path)
+    assert result.exit_code == 2 and "1 of 3 failed" in result.output
+    kinds = {p.parent.name: json.loads(p.read_text())["kind"] for p in tmp_path.glob("*/sol*")}
+    assert kinds == {"cam-roller": "cam", "clamp-regular": "wedge-clamp"}
+    assert len(list(tmp_path.glob("*/kit.html"))) == 2
+
+
+def test_several_designs_never_share_a_folder(cli, root, tmp_path):
+    cam, pear = root / "examples/cam-knife.toml", root / "examples/pear.svg"
+    result = cli("solve", pear, pear.with_suffix(".toml"), "-o", tmp_path)
+    assert result.exit_code == 2 and "Rename one" in result.output
+    assert cli("solve", cam, "-o", tmp_path).exit_code == 0
+    assert "holds one design's result" in cli("solve", cam, pear, "-o", tmp_path).output
+
+
+def test_view_opens_the_page_or_says_where_it_is(cli, kit, tmp_path):
+    with mock.patch("webbrowser.open", side_effect=[True, False]) as browser:
+        assert "Opened" in cli("view", kit.folder).output
+        assert str(kit.folder / "kit.html") in cli("view", kit.folder / "kit.html").output
+        assert cli("view", tmp_path).exit_code == 2
+    assert browser.call_args_list == [mock.call((kit.folder / "kit.html").as_uri())] * 2
+
+
 def test_a_cadquery_that_does_not_load_is_explained(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "cadquery", None)
     result = cli("demo", "-o", tmp_path / "kit")
@@ -75,11 +105,22 @@ def test_solve_does_not_import_cadquery(root, tmp_path, name, needed):
     assert "cadquery" not in imports and "OCP" not in imports
 
 
-def test_the_wheel_alone_builds_runs_and_reports_the_demo_with_progress_bars(root, tmp_path):
-    python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=root)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
+def test_an_install_from_git_builds_runs_and_reports_the_demo_with_progress_bars(root, tmp_path):
+    """pip makes the wheel. The repository is of the files as they now are."""
+    repository = tmp_path / "repository"
+    for name in ("fab", "parts", "firmware_bridge"):
+        shutil.copytree(root / name, repository / name)
+    for name in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(root / name, repository)
+    author = "-c", "user.name=mechfab", "-c", "user.email=mechfab@example.com"
+    for step in (["init"], ["add", "."], [*author, "commit", "-m", "All"]):
+        subprocess.run(["git", *step], cwd=repository, check=True, capture_output=True)
+    offline = "--no-deps", "--no-build-isolation", "--no-index", "--disable-pip-version-check"
+    source = f"git+{repository.as_uri()}"
+    python("-m", "pip", "install", *offline, "--target", tmp_path / "site", source)
+    shutil.rmtree(repository)
     assert "mechfab = fab.cli:app" in next(tmp_path.rglob("entry_points.txt")).read_text()
+    assert len(list((tmp_path / "site").rglob("template.toml"))) == len(KINDS) + 1
     terminal = {"TTY_COMPATIBLE": "1", "FORCE_COLOR": "1", "TERM": "xterm", "PYTHONUTF8": "1"}
     environment = {**os.environ, **terminal, "PYTHONPATH": str(tmp_path / "site")}
     script = "import fab.cli, parts; print(fab.__file__, parts.__file__); fab.cli.app()"
@@ -90,6 +131,6 @@ def test_the_wheel_alone_builds_runs_and_reports_the_demo_with_progress_bars(roo
     assert "No faults" in done.stdout
     assert "Making parts" in done.stderr and "━" in done.stderr
     assert "Simulated run. Within tolerance" in done.stdout and "differ by 0.3" in done.stdout
-    for name in ("assembly.md", "sheet.pdf", "simulated-run.csv", "report/report.html"):
+    for name in ("kit.html", "assembly.md", "sheet.pdf", "simulated-run.csv", "report/report.html"):
         assert (tmp_path / "kit" / name).is_file()
     assert (tmp_path / "site/firmware_bridge/firmware.hex").is_file()

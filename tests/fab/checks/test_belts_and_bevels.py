@@ -9,10 +9,10 @@ import trimesh
 
 from fab.assembly.builder import at
 from fab.checks.belts import belt_runs, belts_apart
-from fab.checks.collisions import collisions
+from fab.checks.collisions import collisions_of, near_pairs
 from fab.checks.motion import pens_take_turns
 from fab.checks.motions import Motions
-from fab.checks.run import gear_meshes
+from fab.checks.run import mesh_of
 
 
 def with_belt(kit, name, **changes):
@@ -123,7 +123,8 @@ def test_belts_that_cross(yokes):
 
 
 def idler_and_sun(kit):
-    return gear_meshes(kit, Motions(kit))[0][frozenset(("idler-gear", "link1-axle"))]
+    (contact,) = (c for c in kit.manifest.contacts if (c.a, c.b) == ("idler-gear", "link1-axle"))
+    return mesh_of(contact, Motions(kit))
 
 
 def test_sound_bevel_gears_have_tredgold_s_contact_ratio(sphere):
@@ -157,7 +158,8 @@ def test_a_bevel_gear_with_short_teeth_or_one_missing(sphere):
 def test_a_dome_that_is_too_high_meets_the_pen(sphere):
     kit = reshaped(sphere, "dome", lambda solid: solid.transform(at(z=3)[:3]))
     motions = Motions(kit)
-    assert next(collisions(kit, motions, gear_meshes(kit, motions)[0])).parts == ("dome", "pen")
+    assert ("dome", "pen") in near_pairs(kit, motions)["ground", "pen"]
+    assert next(collisions_of(kit, motions, [("dome", "pen")])).parts == ("dome", "pen")
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@
 import json
 import math
 import shutil
-from unittest import mock
 
 import manifold3d as m3
 import numpy as np
@@ -12,7 +11,6 @@ import trimesh
 
 import fab
 from fab.assembly.builder import at
-from fab.checks import printing
 
 
 class Copy:
@@ -59,20 +57,6 @@ class Copy:
 
     def faults(self):
         return fab.check(self.save()).faults
-
-
-@pytest.fixture(scope="module", autouse=True)
-def unchanged_step_files_are_read_once():
-    known, read = {}, printing.step_volumes
-
-    def volumes(path):
-        content = path.read_bytes() if path.is_file() else None
-        if content not in known:
-            known[content] = read(path)
-        return known[content]
-
-    with mock.patch.object(printing, "step_volumes", volumes):
-        yield
 
 
 @pytest.fixture
@@ -181,6 +165,24 @@ def test_bodies_that_are_not_held(copy):
     assert "floats" in found(faults, "held", "motor-mount-screw-1").problem
     assert "ground" in found(faults, "held", "knob").problem
     assert "same space" in found(faults, "collision", "base-hub").problem
+
+
+def test_a_nut_that_is_sealed_in_its_part(copy):
+    """It touches nothing more than before, but there is no way to put it there."""
+    kit = copy.kit
+    nut = next(name for name in kit.items if name.startswith("pen-arm-nut"))
+    host = next(n for n in kit.members[kit.items[nut].body] if n.endswith("-upper"))
+    lid = m3.Manifold.cylinder(1, 4).translate((0, 0, 2.6)).transform(kit.poses[nut][0, :3])
+    copy.reshape_in_place(host, lambda solid: solid + lid)
+    found(copy.faults(), "order", nut, host)
+
+
+def test_a_piece_that_states_no_way_in_must_still_have_one(copy):
+    moves = [move for step in copy.manifest["steps"] for move in step["moves"]]
+    axle = next(move for move in moves if move["items"] == ["link1-axle"])
+    axle["items"] = []
+    copy.manifest["steps"][-1]["moves"].append({"items": ["link1-axle"]})
+    found(copy.faults(), "order", "link1-axle")
 
 
 def test_steps_in_an_order_that_cannot_be_followed(copy):

@@ -5,7 +5,7 @@ import pytest
 
 from fab.assembly.builder import GROUND, UPRIGHT, Builder, at, move
 from fab.assembly.model import Contact, Part, Rigging
-from fab.checks.collisions import collisions
+from fab.checks.collisions import collisions_of, near_pairs
 from fab.checks.motions import Motions
 from fab.checks.run import check_kit
 from fab.checks.springs import springs_clear
@@ -13,10 +13,18 @@ from fab.kit.export import export
 from fab.kit.format import load_kit
 from fab.meshes import overlap
 from fab.progress import silent
+from fab.workshop.shop import Workshop
 from parts.printer import Printer
 from parts.shapes import box, cylinder, finished
 
 DEGREES = np.linspace(0, 360, 361)
+
+
+def collisions(kit):
+    motions = Motions(kit)
+    return [
+        f for near in near_pairs(kit, motions).values() for f in collisions_of(kit, motions, near)
+    ]
 
 
 def place(b, name, body, solid):
@@ -25,7 +33,7 @@ def place(b, name, body, solid):
 
 def exported(b, coordinates, folder):
     b.step("All", ["Put it together."], move(*b.items))
-    export(b.finish(coordinates, Rigging(True, "")), DEGREES, 1.0, folder, silent)
+    export(b.finish(coordinates, Rigging(True, "")), DEGREES, 1.0, folder, Workshop(), silent)
     return load_kit(folder)
 
 
@@ -78,7 +86,7 @@ def test_a_blow_between_two_stored_poses_is_found(tmp_path, crossed, reach, hits
     place(b, "pin", GROUND, pin)
     kit = exported(b, lambda t: np.column_stack([t, crossed * t]), tmp_path)
     assert not any(overlap(kit.placed("blade", k), kit.home["pin"]) for k in range(361))
-    angles = [fault.input_deg for fault in collisions(kit, Motions(kit), {})]
+    angles = [fault.input_deg for fault in collisions(kit)]
     assert angles == ([pytest.approx(200.4, abs=0.15)] if hits else [])
 
 
@@ -91,7 +99,7 @@ def test_a_spinning_screw_is_judged_by_all_that_it_sweeps(tmp_path, width, hits)
     place(b, "screw", "screw", finished([box((-4, 4), (-4, 4), (0, 5)), cylinder(6, 5, 40)]))
     place(b, "sleeve", "sleeve", finished([cylinder(20, 15, 25)], [cylinder(width, 14, 26)]))
     kit = exported(b, lambda t: np.column_stack([20 * t, -20 * t / (2 * np.pi)]), tmp_path)
-    angles = [fault.input_deg for fault in collisions(kit, Motions(kit), {})]
+    angles = [fault.input_deg for fault in collisions(kit)]
     assert angles == ([pytest.approx(185, abs=5)] if hits else [])
 
 

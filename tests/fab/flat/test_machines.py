@@ -11,7 +11,7 @@ import fab
 from fab.assembly.plan import LayoutError, band, disc
 from fab.flat.outline import skeleton
 from fab.flat.tiling import tiled
-from fab.kit.plan import write_plan
+from fab.kit.plan import plan
 from parts.printer import Printer
 
 
@@ -53,8 +53,7 @@ def test_the_bill_lists_belts_rails_and_cord_and_the_plan_is_drawn(large_kit):
     assert sum(count for text, count in bill.items() if "GT2 closed belt" in text) == 4
     (metres,) = (int(text.split()[0]) for text in bill if "fishing line" in text)
     assert 1000 * metres > sum(belt.length for belt in kit.manifest.belts if belt.kind == "cord")
-    write_plan(kit)
-    assert (kit.folder / "plan.png").stat().st_size > 100_000
+    assert len(plan(kit)["plan.png"]) > 100_000
 
 
 def test_a_steep_ratio_gets_a_countershaft():
