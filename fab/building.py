@@ -13,7 +13,7 @@ from fab.kit import export, paperwork, pictures
 from fab.kit.files import write_files
 from fab.kit.format import Kit, load_kit
 from fab.kit.packing import PrintPlate, by_infill, pack, plate_tasks
-from fab.kit.page.page import write_page
+from fab.page.page import write_page
 from fab.plots import write_plot
 from fab.progress import Progress
 from fab.rig.export import write_rig

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.interpolate import interp1d
@@ -15,7 +16,6 @@ from scipy.interpolate import interp1d
 from fab.algebraic.arm import Arm
 from fab.algebraic.branch import pen_at
 from fab.algebraic.expansion import Term
-from fab.algebraic.solution import AlgebraicSolution
 from fab.assembly.model import Assembly
 from fab.assembly.plan import corners, hull
 from fab.flat.bank import Bank, Crank
@@ -27,6 +27,9 @@ from fab.flat.slides import Axis
 from fab.flat.station import Station
 from parts.involute import centre_distance, meshing_angle
 from parts.sizes import pen_guide
+
+if TYPE_CHECKING:
+    from fab.algebraic.solution import AlgebraicSolution
 
 LONGEST_THROW = 28.0
 

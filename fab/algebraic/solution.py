@@ -5,17 +5,16 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fab.algebraic import branch as tracing
+from fab.algebraic.design import AlgebraicDesign
 from fab.algebraic.expansion import Constraint, expand, part_counts, unmerged
 from fab.algebraic.polynomial import Polynomial, parse
 from fab.algebraic.stroke import Stroke, best_stroke, too_large
 from fab.assembly.plan import laid_out
-from fab.chain.design import PenDesign
-from fab.design import Length, Offset
 from fab.errors import DesignError
 from fab.families import Columns, extent_of, outline_columns
 
@@ -25,15 +24,6 @@ if TYPE_CHECKING:
     from fab.assembly.model import Assembly
 
 _ON_CURVE, _ON_PIVOT = 1e-6, 1e-3  # of the reach
-
-
-class AlgebraicDesign(PenDesign):
-    """The arm pivots at the origin. With the elbow "down", its second link turns to the left."""
-
-    equation: str
-    arm: tuple[Length, Length]
-    start: tuple[Offset, Offset] | None = None
-    elbow: Literal["down", "up"] = "down"
 
 
 def _xy(point: complex) -> list[float]:

@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,8 +15,7 @@ from fab.assembly.model import Assembly, Move, Part, Writing
 from fab.assembly.plan import LayoutError, band, corners, disc
 from fab.bezier import carousel
 from fab.bezier.roof import LOWERED, Roof
-from fab.bezier.segments import Segment
-from fab.bezier.solution import LEAD_IN, BezierSolution
+from fab.bezier.segments import LEAD_IN, Segment
 from fab.bezier.table import MID_DWELL, PAPER, Table
 from fab.chain import planner
 from fab.chain.fourier import Link
@@ -31,6 +31,9 @@ from parts.links import pin_radius
 from parts.pen import PenArm
 from parts.printer import BED_MARGIN
 from parts.sizes import UPPER_DECK, pen_drop
+
+if TYPE_CHECKING:
+    from fab.bezier.solution import BezierSolution
 
 _END_PLAY, _SWEEP_SPARE = 0.4, 6.0
 _STANDING = np.array([[0.0, 0, 1, -6], [0, 1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, 1]])

@@ -19,6 +19,8 @@ from fab.errors import InputError
 from fab.inputs.curve import fitted_to_width
 from fab.inputs.font import strokes_of
 
+LEAD_IN = 45.0
+"""Degrees of input before a pen comes down. Each segment has a whole turn, and draws for 90."""
 _MEANT_TO_MEET, _UNSEEN = 0.005, 1e-4  # of the whole size, and of a segment's
 _TEXT_TOLERANCE, _FINEST = 0.04, 0.005  # of the text's height
 

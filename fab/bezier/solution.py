@@ -11,7 +11,7 @@ import numpy as np
 
 from fab.bezier import curves
 from fab.bezier.design import BezierDesign
-from fab.bezier.segments import Segment, segments_for
+from fab.bezier.segments import LEAD_IN, Segment, segments_for
 from fab.chain.fourier import joints
 from fab.families import Columns, extent_of, outline_columns
 from fab.plots import plan_view
@@ -20,9 +20,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from fab.assembly.model import Assembly
-
-LEAD_IN = 45.0
-"""Degrees of input before a pen comes down. Each segment has a whole turn, and draws for 90."""
 
 
 @dataclass(frozen=True)

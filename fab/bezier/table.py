@@ -15,7 +15,7 @@ from fab.assembly.model import Contact, Part
 from fab.assembly.plan import band, corners, disc, must_fit
 from fab.assembly.plates import Plate
 from fab.bezier.carousel import Carousel
-from fab.bezier.solution import LEAD_IN
+from fab.bezier.segments import LEAD_IN
 from fab.flat.chassis import EVERY_LEVEL, Chassis, splice_part
 from fab.flat.machine import Machine
 from fab.flat.outline import strut

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import base64
 import json
 from pathlib import Path
 
-import jinja2
-
 from fab.comparison.plots import plot
 from fab.comparison.result import Comparison
+from fab.html import embedded, write_html
 from fab.rig.prediction import Prediction
 
 PAGE = "report.html"
@@ -28,13 +26,6 @@ def write_report(comparison: Comparison, prediction: Prediction, folder: Path) -
     plot(comparison, prediction.at_speed(comparison.rpm)).savefig(
         folder / "comparison.png", dpi=110
     )
-    picture = base64.b64encode((folder / "comparison.png").read_bytes()).decode()
-    pages = jinja2.Environment(
-        loader=jinja2.PackageLoader("fab.comparison", ""),
-        autoescape=True,
-        trim_blocks=True,
-        undefined=jinja2.StrictUndefined,
-    )
+    picture = embedded(folder / "comparison.png")
     checked = [_FAULTS[kind] for kind in comparison.checked]
-    page = pages.get_template(PAGE).render(c=comparison, picture=picture, checked=checked)
-    (folder / PAGE).write_text(page, encoding="utf-8", errors="replace")
+    write_html(folder / PAGE, "fab.comparison", c=comparison, picture=picture, checked=checked)

@@ -11,7 +11,7 @@ import numpy as np
 
 from fab.assembly.model import COLOURS, Assembly, Part, Pen
 from fab.kit.files import write_files
-from fab.kit.format import MANIFEST, POSES, ItemEntry, Manifest, PartEntry
+from fab.kit.manifest import MANIFEST, POSES, ItemEntry, Manifest, PartEntry
 from fab.kit.solids import Made, made, whole_step
 from fab.progress import Progress
 from fab.workshop.shop import Task, Workshop

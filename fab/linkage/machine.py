@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -17,7 +18,6 @@ from fab.flat.chassis import EVERY_LEVEL
 from fab.flat.machine import Machine, at_some_scale
 from fab.flat.shafts import KNOB, Shaft
 from fab.flat.station import Station
-from fab.linkage.solution import LinkageSolution
 from parts import pen_guides, shafts, spindles
 from parts.shapes import cylinder, hull
 from parts.sizes import (
@@ -30,6 +30,9 @@ from parts.sizes import (
     SHOULDER,
     pen_guide,
 )
+
+if TYPE_CHECKING:
+    from fab.linkage.solution import LinkageSolution
 
 
 class _Kit:

@@ -2,6 +2,6 @@
 
 from fab.families import Family
 from fab.press.design import PressDesign
-from fab.press.solution import solve
+from fab.press.solver import solve
 
 FAMILY = Family(PressDesign, solve)

@@ -15,6 +15,7 @@ from fab.press.design import PressDesign
 from fab.press.linkage import BODIES, ROCKERS, Pose, Press
 
 GRAVITY = 9.80665
+TORQUES = ("translation", "rotation", "gravity")
 SHAFT = "cam_shaft"
 _HINGES = {
     "o1_lift": ("O1", "lift_rocker", None),

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -17,11 +18,13 @@ from fab.cam import sizing
 from fab.cam.layout import LEAST_BASE
 from fab.press.cams import Pair
 from fab.press.linkage import BODIES, ROCKERS, Pose, Press
-from fab.press.solution import PressSolution
 from parts import cams, drive, pillars, sensors, sizes, slides
 from parts.printer import Printer
 from parts.sizes import CAP, CARRIER, FACE, GAP, HOUSING, LINK_END, MOTOR_AT, SHOULDER
 from parts.spindles import RETAINER, RETAINER_HEAD
+
+if TYPE_CHECKING:
+    from fab.press.solution import PressSolution
 
 _TO_CAM = sizes.WORK_LOW - GAP
 _PAIR = 2 * (cams.THICKNESS + _TO_CAM) + CARRIER + GAP

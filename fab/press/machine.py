@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from functools import partial
+from typing import TYPE_CHECKING
 
 import cadquery as cq
 import numpy as np
@@ -31,10 +32,12 @@ from fab.press.layout import (
     lay_out,
 )
 from fab.press.linkage import BODIES, ROCKERS
-from fab.press.solution import PressSolution
 from parts import cams, pillars, sensors
 from parts.shapes import Disc, box, cylinder, hull, prism
 from parts.sizes import CARRIER, HOUSING, LINK_END
+
+if TYPE_CHECKING:
+    from fab.press.solution import PressSolution
 
 FRONT = at(angle=math.pi / 2) @ UPRIGHT
 """From the press's own x, y and height to the world, where its y is up."""

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fab.plots import graph
+from fab.press.dynamics import TORQUES
 from fab.press.linkage import BODIES
-from fab.press.solution import TORQUES, PressSolution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from fab.press.solution import PressSolution
 
 
 def _sketch(solution: PressSolution, axes: Axes, ejecting: int) -> None:

@@ -6,23 +6,21 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fab.cam.laws import LAWS, degree_nine
+from fab.cam.laws import LAWS
 from fab.cam.report import radius_of_curvature
-from fab.errors import DesignError, InputError
 from fab.families import Columns, outline_columns
 from fab.jets import Jet
-from fab.press.cams import Pair, cam_pairs
-from fab.press.design import DESKTOP, PressDesign
-from fab.press.dynamics import Dynamics, masses_of
+from fab.press.cams import Pair
+from fab.press.design import PressDesign
+from fab.press.dynamics import TORQUES, Dynamics
 from fab.press.linkage import ROCKERS, Pose, Press
-from fab.press.optimiser import Optimum, optimise
-from fab.press.trajectory import Stroke, Trajectory, rise
+from fab.press.optimiser import Optimum
+from fab.press.trajectory import Trajectory
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,8 +28,8 @@ if TYPE_CHECKING:
     from fab.assembly.model import Assembly
 
 ANGLES = np.radians(np.linspace(0, 360, 1441))
-TORQUES = ("translation", "rotation", "gravity")
-_LIFT, _POOR_TRANSMISSION, _STEPS = 20.0, 20.0, np.linspace(0, 1, 33)
+STAND_INS = "Stand-in masses, those of the desktop kit, are used for "
+_STEPS = np.linspace(0, 1, 33)
 
 
 def _peak(values: np.ndarray) -> float:
@@ -178,7 +176,7 @@ class PressSolution:
             "phase_deg": math.degrees(optimum.phase) + 0.0 if optimum else 0.0,
             **self._torques(),
             "cams": cams,
-            "min_transmission_deg": _least_transmission(self.pose),
+            "min_transmission_deg": least_transmission(self.pose),
             "max_force_n": {
                 name: _peak(values)
                 for name, values in self._reactions.items()
@@ -226,7 +224,7 @@ class PressSolution:
 
         machine, scale = assemble(self), self.design.print.scale
         dynamics = replace(self.dynamics, masses=weighed(machine, scale), scale=scale)
-        notices = [notice for notice in self.notices if not notice.startswith(_STAND_INS)]
+        notices = [notice for notice in self.notices if not notice.startswith(STAND_INS)]
         notices.append("Forces and torque are the kit's own, with masses from its solids.")
         return replace(self, dynamics=dynamics, notices=tuple(notices), machine=machine)
 
@@ -236,62 +234,5 @@ class PressSolution:
         return self.machine or assemble(self)
 
 
-_STAND_INS = "Stand-in masses, those of the desktop kit, are used for "
-
-
-def _least_transmission(pose: Pose) -> dict[str, float]:
+def least_transmission(pose: Pose) -> dict[str, float]:
     return {j: math.degrees(math.asin(np.abs(sine).min())) for j, sine in pose.bends().items()}
-
-
-def _notices(design: PressDesign, pose: Pose) -> Iterator[str]:
-    if missing := [name for name, mass in design.masses if mass is None]:
-        bodies = "every body" if len(missing) == len(dict(design.masses)) else ", ".join(missing)
-        yield f"{_STAND_INS}{bodies}. Give your own under [masses]."
-    for joint, angle in _least_transmission(pose).items():
-        if angle < _POOR_TRANSMISSION:
-            yield f"The transmission angle at {joint} falls to {angle:.1f} degrees."
-
-
-def _timing(design: PressDesign, place: str) -> Trajectory:
-    """With the design's law, or a cycloidal one until a law is found."""
-    motion, strokes = design.motion, []
-    for key, size, angles in (
-        ("lift_shape", design.mm(motion.lift, _LIFT), motion.down + motion.up),
-        ("tilt_shape", math.radians(motion.tilt), motion.turn + motion.back),
-    ):
-        shape = getattr(motion, key)
-        law = degree_nine(*shape) if shape else LAWS.get(motion.law, LAWS["cycloidal"])
-        if rise(law, np.linspace(0, 1, 401), 1).min() < -1e-3:
-            raise InputError(
-                f"{place}: motion.{key}: this law turns back on its way. Start from "
-                "[0.058, 0.317], and change it by 0.01 at a time."
-            )
-        strokes.append(Stroke(law, size, np.radians(angles)))
-    return Trajectory(*strokes)
-
-
-def _posed(press: Press, trajectory: Trajectory) -> Pose:
-    pose = press.inverse(*trajectory.at(ANGLES, 0))
-    press.refuse_faults(pose, lambda k: f"at input {math.degrees(ANGLES[k]):g} degrees")
-    return pose
-
-
-def solve(design: PressDesign, folder: Path, place: str) -> PressSolution:
-    unit = design.mm_per_unit if design.joints else 1.0
-    press = Press({name: complex(*point) * unit for name, point in design.joints or DESKTOP})
-    trajectory, optimum = _timing(design, place), None
-    try:
-        press.refuse_bad_sketch()
-        pose = _posed(press, trajectory)
-        dynamics = Dynamics(
-            masses_of(design, press), design.rpm, 1 if design.rotation == "ccw" else -1
-        )
-        if design.motion.law == "optimised":
-            optimum = optimise(press, trajectory, dynamics, design.limits)
-            trajectory = optimum.applied(trajectory)
-            pose = _posed(press, trajectory)
-        pairs, missed = cam_pairs(design, press, trajectory)
-    except DesignError as error:
-        raise DesignError(f"{place}: {error}") from error
-    notices = (*missed, *_notices(design, pose))
-    return PressSolution(design, press, trajectory, optimum, pairs, dynamics, notices)

@@ -2,6 +2,6 @@
 
 from fab.families import Family
 from fab.rsrc.design import RsrcDesign
-from fab.rsrc.solution import solve
+from fab.rsrc.solver import solve
 
 FAMILY = Family(RsrcDesign, solve)

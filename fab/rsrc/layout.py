@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, product
+from typing import TYPE_CHECKING
 
 import manifold3d as m3
 import numpy as np
@@ -15,10 +16,12 @@ from fab.assembly.builder import at, facing
 from fab.assembly.plan import LayoutError
 from fab.errors import DesignError
 from fab.rsrc.links import Bulk, Link, Links, Space, rod
-from fab.rsrc.solution import RsrcSolution
 from parts import pillars, slides
 from parts.printer import Printer
 from parts.sizes import MOTOR_AT, SADDLE, SHOULDER, WHEEL_RADIUS
+
+if TYPE_CHECKING:
+    from fab.rsrc.solution import RsrcSolution
 
 _HEADROOM = 31.0
 """Over the base, for the rail and the gauge."""

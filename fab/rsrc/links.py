@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
+from typing import TYPE_CHECKING
 
 import manifold3d as m3
 import numpy as np
@@ -20,12 +21,14 @@ from fab.assembly.builder import REACH, at, facing
 from fab.assembly.plan import LayoutError
 from fab.meshes import box_gap, vertices
 from fab.rsrc.ball import Setting, settings
-from fab.rsrc.solution import RsrcSolution
 from parts import rod_ends
 from parts.seats import Seat
 from parts.shapes import Disc
 from parts.sizes import CAP, CARRIER, GAP, HOUSING, LINK_END, SHOULDER
 from parts.spindles import RETAINER, RETAINER_HEAD
+
+if TYPE_CHECKING:
+    from fab.rsrc.solution import RsrcSolution
 
 CLEAR = 1.5
 SET_BY_EYE = 2.0

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,12 +15,14 @@ from fab.assembly.model import Assembly, Contact, Move, Part, Probe, Rigging
 from fab.assembly.plates import Plate
 from fab.rsrc.layout import Layout, Stand, layout_of
 from fab.rsrc.links import Link
-from fab.rsrc.solution import RsrcSolution
 from parts import drive, marks, pillars, rod_ends, sensors, slides
 from parts.bolts import UP, Bolt
 from parts.headed_shafts import side_nut
 from parts.shapes import Disc, bolt_holes, box, cylinder, hull, prism
 from parts.sizes import CARRIER, HOUSING, MOTOR_AT, SCREW
+
+if TYPE_CHECKING:
+    from fab.rsrc.solution import RsrcSolution
 
 _CRANK, _CARRIAGE, _OUTPUT, _COUPLER = "crank", "slide", "output", "coupler"
 _PIN_AT = 17.5

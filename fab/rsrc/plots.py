@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fab.plots import graph
-from fab.rsrc.solution import UNITS, RsrcSolution
+from fab.rsrc.target import UNITS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from fab.rsrc.solution import RsrcSolution
 
 
 def _skeleton(solution: RsrcSolution, axes: Any) -> None:

@@ -15,6 +15,7 @@ from fab.inputs.formula import parse
 from fab.inputs.table import DEGREES, INPUT_NAMES, MM, name_and_unit, read_table
 from fab.rsrc.design import MAX_POINTS, DwellTable, Output, RsrcDesign, TargetTable
 
+UNITS: dict[Output, tuple[str, float]] = {"rotation": ("deg", 180 / math.pi), "slide": ("mm", 1.0)}
 OUTPUTS: tuple[Output, ...] = ("rotation", "slide")
 _REMEDY = "Head the columns input_deg (or u), and rotation_deg, slide_mm or both."
 _NAMES = {"u": "u", "rotation": "rotation", "slide": "slide"} | dict.fromkeys(INPUT_NAMES, "input")

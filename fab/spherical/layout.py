@@ -13,7 +13,7 @@ from fab.assembly.builder import at
 from fab.assembly.plan import LayoutError, disc, must_fit
 from fab.chain.gearing import MAX_TEETH, MODULE
 from fab.spherical.chain import SphericalChain
-from fab.spherical.solution import SphericalDesign
+from fab.spherical.design import SphericalDesign
 from parts import frame, spherical
 from parts.bevel import Bevel
 from parts.involute import meshing_angle

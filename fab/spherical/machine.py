@@ -20,8 +20,8 @@ from fab.chain.layout import geared_hub
 from fab.chain.machine import PREPARE, SUPPLIES
 from fab.chain.pen_link import FIT_CLIP, hold_pen
 from fab.spherical.chain import SphericalChain
+from fab.spherical.design import SphericalDesign
 from fab.spherical.layout import SKIN, Plan, bearing, lay_out
-from fab.spherical.solution import SphericalDesign
 from parts import frame, pen, spherical, spindles
 from parts.shapes import polar
 from parts.sizes import GAP, PEN_FLOAT, UPPER_DECK

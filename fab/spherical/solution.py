@@ -10,16 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fab.chain.design import CurveDesign
 from fab.chain.fitting.ladder import Ladder
 from fab.chain.fourier import Link, Series, inputs
-from fab.design import Length
 from fab.distance import evenly
 from fab.errors import DesignError
 from fab.families import Columns
 from fab.inputs.curve import load_curve
 from fab.plots import plan_view
 from fab.spherical.chain import SphericalChain, fitted, from_plane, on_sphere
+from fab.spherical.design import SphericalDesign
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,12 +28,6 @@ if TYPE_CHECKING:
 MAX_LINKS, KIT_LINKS = 30, 2
 _MORE_LINKS = 3
 Fit = tuple[SphericalChain, float, float]
-
-
-class SphericalDesign(CurveDesign):
-    """The curve lies on the plane z = `radius`, and is projected through the sphere's centre."""
-
-    radius: Length
 
 
 @dataclass(frozen=True)

@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-import base64
 import csv
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from importlib import metadata, resources
 from typing import Any
 
-import jinja2
-from markupsafe import Markup, escape
-
 from fab.assembly.masses import INFILL, SHELL
 from fab.checks.report import PASSES, Report
+from fab.html import embedded, write_html
 from fab.kit.files import PAGE, read_json
 from fab.kit.format import Kit
 from fab.kit.packing import PrintPlate
-from fab.kit.page.scene import scene_of
 from fab.kit.paperwork import TRY_FIRST
+from fab.page.scene import scene_of
 
 _THREE = "jupyter_threejs_sage"
 _PICTURES = ("machine", "curve", "plan", "views", "parts")
@@ -30,10 +26,6 @@ _UNITS = {
 }
 """By the ending of a key. The first that fits is taken."""
 _MOST_VALUES = 6
-
-
-def _with_code(text: str) -> Markup:
-    return Markup(re.sub("`(.+?)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _written(value: Any) -> str:
@@ -62,22 +54,15 @@ def write_page(kit: Kit, headline: str, report: Report, plates: Sequence[PrintPl
     with (folder / "bom.csv").open(encoding="utf-8", newline="") as file:
         bill = list(csv.DictReader(file))
     pictures = {
-        name: base64.b64encode(path.read_bytes()).decode()
-        for name in _PICTURES
-        if (path := folder / f"{name}.png").exists()
+        name: embedded(path) for name in _PICTURES if (path := folder / f"{name}.png").exists()
     }
-    pages = jinja2.Environment(
-        loader=jinja2.PackageLoader("fab.kit.page", ""),
-        autoescape=True,
-        trim_blocks=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    pages.filters["code"] = _with_code
     scene, arrays = scene_of(kit, read_json(folder, "rig.json")["cyclic"])
     library = metadata.distribution(_THREE)
     forecast = figures.pop("forecast", None)
     kind, notices = figures.pop("kind"), figures.pop("notices")
-    page = pages.get_template("page.html").render(
+    write_html(
+        folder / PAGE,
+        "fab.page",
         kind=kind,
         headline=headline,
         notices=notices,
@@ -98,6 +83,5 @@ def write_page(kit: Kit, headline: str, report: Report, plates: Sequence[PrintPl
         arrays=arrays,
         three=(resources.files(_THREE) / "static/r130/three.min.js").read_text("utf-8"),
         licence=library.read_text("LICENSE") or library.read_text("licenses/LICENSE"),
-        viewer=(resources.files("fab.kit.page") / "viewer.js").read_text("utf-8"),
+        viewer=(resources.files("fab.page") / "viewer.js").read_text("utf-8"),
     )
-    (folder / PAGE).write_text(page, encoding="utf-8", errors="replace")

@@ -13,7 +13,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import WebDriverWait
 
 from fab.checks.report import Report
-from fab.kit.page.page import write_page
+from fab.page.page import write_page
 
 FRAME = "requestAnimationFrame(() => requestAnimationFrame(arguments[0]))"
 ITEMS = """return Object.fromEntries([...viewer.machine.items].map(([name, item]) => [name, {
