@@ -5,6 +5,8 @@ READY := .venv/ready
 SYSTEM_LIBS := libgl1 libx11-6 libxrender1
 # The firmware's compiler, its emulator, and the flasher.
 TOOLS := gcc libc6-dev gcc-avr avr-libc libsimavr-dev avrdude
+# The tests open the kit's page, and slice its plates.
+TOOLS += chromium chromium-driver prusa-slicer
 APT := $(if $(filter 0,$(shell id -u)),,sudo) apt-get
 
 .PHONY: demo test lint benchmark tools firmware
@@ -20,16 +22,24 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(READY) tools
-	$(BIN)/python benchmarks/build_cost.py
-	$(BIN)/python benchmarks/fewest_links.py
+benchmark: $(READY) tools .venv/gearworks
+	$(BIN)/python -m benchmarks.gear_speed .venv/gearworks/bin/python
+	$(BIN)/python -m benchmarks.rebuild
+	$(BIN)/python -m benchmarks.growth
+	$(BIN)/python -m benchmarks.build_cost
+	MECHFAB_CACHE=off $(BIN)/python benchmarks/fewest_links.py
 	$(BIN)/python -m benchmarks.input_cost
 	$(BIN)/python -m benchmarks.step_rate
 	$(BIN)/python benchmarks/diagnosis.py
 
 tools:
-	@{ command -v avr-gcc && command -v avrdude && test -d /usr/include/simavr; } >/dev/null || \
+	@{ command -v avr-gcc && command -v avrdude && command -v chromedriver && \
+		command -v prusa-slicer && test -d /usr/include/simavr; } >/dev/null || \
 		{ $(APT) update && $(APT) install -y --no-install-recommends $(TOOLS); }
+
+.venv/gearworks: | $(READY)
+	$(PYTHON) -m venv $@
+	$@/bin/pip install --quiet py-gearworks==0.0.24 || { rm -r $@; false; }
 
 firmware: tools
 	$(MAKE) -C hardware release

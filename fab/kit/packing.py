@@ -12,18 +12,17 @@ from functools import partial
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
-import rectpack
 import shapely
 import trimesh
 
 from fab.assembly.masses import PLA, printed_grams, prints_solid
 from fab.assembly.model import Item
-from fab.workshop.shop import Task
-from parts.printer import BED_MARGIN
+from fab.kit.nesting import Copy, nested
+from fab.meshes import solid_of
+from fab.workshop.recipes import digest
+from fab.workshop.shop import Task, remembered
 
-SPACING = 4.0
 FILAMENT = 1.75
-_UNIT = 10  # of the packing, to a mm
 _TYPES = (
     '<?xml version="1.0" encoding="UTF-8"?>\n'
     '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">'
@@ -38,16 +37,6 @@ _RELATIONS = (
     '<Relationship Target="/3D/3dmodel.model" Id="rel0" '
     'Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/></Relationships>'
 )
-
-
-@dataclass(frozen=True)
-class Copy:
-    """A part that is turned by `angle` about z, and then moved to x and y on the bed."""
-
-    part: str
-    angle: float
-    x: float
-    y: float
 
 
 @dataclass(frozen=True)
@@ -69,53 +58,27 @@ class PrintPlate:
     @property
     def contents(self) -> str:
         counts = Counter(copy.part for copy in self.copies)
-        return ", ".join(f"{count} x `{part}`" for part, count in sorted(counts.items()))
+        return ", ".join(
+            f"{count}\N{NO-BREAK SPACE}x\N{NO-BREAK SPACE}`{part}`"
+            for part, count in sorted(counts.items())
+        )
 
 
-def _footprint(mesh: trimesh.Trimesh, room: np.ndarray) -> tuple[float, np.ndarray]:
-    """The turn that gives it the least box that fits, and its outline as complex points."""
-    hull = shapely.multipoints(mesh.vertices[:, :2]).convex_hull
-    points, corners = (shapely.get_coordinates(s) @ [1, 1j] for s in (hull, hull.oriented_envelope))
-    angle = -float(np.angle(corners[1] - corners[0]))
-    tight, plain = _size(points * np.exp(1j * angle)), _size(points)
-    worth = tight.prod() < 0.95 * plain.prod() and (np.sort(tight) <= np.sort(room)).all()
-    return angle * worth, points
-
-
-def _size(points: np.ndarray) -> np.ndarray:
-    return np.array([np.ptp(points.real), np.ptp(points.imag)])
+def _outline(mesh: trimesh.Trimesh) -> shapely.Geometry:
+    """Its shadow, with the holes filled."""
+    rings = solid_of(mesh).project().simplify(0.01).to_polygons()
+    return shapely.union_all([shapely.Polygon(ring).buffer(0) for ring in rings])
 
 
 def _packed(
     parts: Sequence[str], meshes: Mapping[str, trimesh.Trimesh], bed: np.ndarray
 ) -> list[list[Copy]]:
-    room = bed - BED_MARGIN
-    prints = {part: _footprint(meshes[part], room) for part in parts}
-
-    def copy(part: str, turn: float, centre: np.ndarray) -> Copy:
-        angle = prints[part][0] + turn
-        points = prints[part][1] * np.exp(1j * angle)
-        x, y = centre - [points.real.min(), points.imag.min()] - _size(points) / 2
-        return Copy(part, angle, float(x), float(y))
-
-    packer, sizes = rectpack.newPacker(pack_algo=rectpack.MaxRectsBssf), []
-    packer.add_bin(*np.floor((room + SPACING) * _UNIT).astype(int).tolist(), count=len(parts))
-    for k, part in enumerate(parts):
-        size = _size(prints[part][1] * np.exp(1j * prints[part][0]))
-        sizes.append(np.ceil((size + SPACING) * _UNIT).astype(int).tolist())
-        packer.add_rect(*sizes[-1], k)
-    packer.pack()
-    plates, left = list[list[Copy]](), set(range(len(parts)))
-    for boxes in packer:
-        reach = np.max([(box.x + box.width, box.y + box.height) for box in boxes], axis=0)
-        plates.append([])
-        for box in boxes:
-            centre = np.array([box.x + box.width / 2, box.y + box.height / 2]) - reach / 2
-            turn = math.pi / 2 * (box.width != sizes[box.rid][0])
-            plates[-1].append(copy(parts[box.rid], turn, centre / _UNIT + bed / 2))
-            left.remove(box.rid)
-    # What is left fits only without the bed's margin, so it has a plate to itself.
-    return plates + [[copy(parts[k], 0.0, bed / 2)] for k in sorted(left)]
+    outlines = {
+        part: remembered(partial(_outline, mesh), digest(_outline, np.array(mesh.triangles)))
+        for part in dict.fromkeys(parts)
+        for mesh in [meshes[part]]
+    }
+    return remembered(partial(nested, parts, outlines, bed))
 
 
 def by_infill(items: Iterable[Item]) -> dict[str, list[str]]:

@@ -64,7 +64,8 @@ def _write_instructions(
         f"`bom.csv` lists what to print and buy, and `parts.png` shows the parts. There are "
         f"{printed} printed pieces, roughly {round(grams, -1):.0f} g or {metres:.0f} m of PLA. "
         f"Print each as it lies, with a {manifest.nozzle_mm:g} mm nozzle, 0.2 mm layers and "
-        f"{SHELL} mm walls. Plates named infill take {INFILL:.0%}, and the others are solid. "
+        f"{SHELL} mm walls, tops and bottoms. Plates named infill take {INFILL:.0%}, and the "
+        "others are solid. "
         + (
             f"These need supports: {', '.join(supported)}." if supported else "None needs supports."
         ),

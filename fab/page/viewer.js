@@ -6,6 +6,7 @@ const data = JSON.parse(byId("scene").textContent);
 const vector = (xyz) => new THREE.Vector3(...xyz);
 const SECONDS_A_SWEEP = 14, SECONDS_A_STEP = 2.5, LONGEST_WAY = 70;
 const GHOST = 0xd9dde2, PICKED = 0xffd400, MARK = 0xff0066, INK = 0x1a1a80;
+const [OUTLINE, FAINT_OUTLINE] = [0.35, 0.07].map((opacity) => new THREE.LineBasicMaterial({ color: 0, transparent: true, opacity }));
 
 async function readArrays() {
   const bytes = Uint8Array.from(atob(byId("arrays").textContent), (c) => c.charCodeAt(0));
@@ -52,8 +53,7 @@ class Machine {
     this.joints = array(data.joints);
     this.items = new Map();
     const shapes = new Map(Object.entries(data.parts).map(([n, p]) => [n, shapeOf(p, array)]));
-    const outline = new THREE.LineBasicMaterial({ color: 0, transparent: true, opacity: 0.35 });
-    for (const item of data.items) this.addItem(item, shapes.get(item.part), outline);
+    for (const item of data.items) this.addItem(item, shapes.get(item.part));
     // In the exploded view, each piece also backs out along the way that it first came in.
     for (const move of data.steps.flatMap((step) => step.moves).reverse()) {
       for (const name of move.way_out.length ? move.items : []) {
@@ -66,7 +66,7 @@ class Machine {
     this.middle = this.boxOf([...this.items.keys()]).getCenter(new THREE.Vector3());
   }
 
-  addItem(item, shape, outline) {
+  addItem(item, shape) {
     const part = data.parts[item.part];
     const look = { flatShading: true, shininess: 15, polygonOffset: true, polygonOffsetFactor: 1 };
     const mesh = new THREE.Mesh(shape.faces, new THREE.MeshPhongMaterial(look));
@@ -76,13 +76,14 @@ class Machine {
       ball.position.copy(vector(point));
       return ball;
     });
-    mesh.add(new THREE.LineSegments(shape.edges, outline), ...marks);
+    const edges = new THREE.LineSegments(shape.edges, OUTLINE);
+    mesh.add(edges, ...marks);
     mesh.matrixAutoUpdate = false;
     mesh.name = item.name;
     const home = new THREE.Matrix4().set(...item.home);
     const box = shape.faces.boundingBox.clone().applyMatrix4(home);
     const colour = new THREE.Color(...part.colour);
-    this.items.set(item.name, { ...item, mesh, marks, home, box, colour, way: new THREE.Vector3() });
+    this.items.set(item.name, { ...item, mesh, edges, marks, home, box, colour, way: new THREE.Vector3() });
     this.group.add(mesh);
   }
 
@@ -228,14 +229,20 @@ class Viewer {
     const fresh = new Set(added), there = new Set([...before, ...added]);
     Object.assign(this, { step, picked: part, since: performance.now() });
     this.shown = there.size ? [...there] : all;
+    this.framed = added.length ? added : this.shown;
+    const named = new Set([...(this.sections[step]?.querySelectorAll("code") ?? [])].map((code) => code.textContent));
+    const around = this.machine.boxOf(this.framed).expandByScalar(2);
     let marked = false;
     for (const item of this.machine.items.values()) {
       const lit = fresh.has(item.name) || !added.length;
       item.mesh.visible = there.has(item.name) || !there.size;
       item.mesh.material.color.set(lit && item.part === part ? PICKED : lit ? item.colour : GHOST);
-      // A new gear is timed against the marks on what is already next to it.
-      const near = () => added.some((name) => this.machine.items.get(name).marks.length && this.machine.items.get(name).box.clone().expandByScalar(2).intersectsBox(item.box));
-      const visible = step >= 0 && item.mesh.visible && item.marks.length > 0 && near();
+      const solid = lit && (!part || item.part === part);
+      Object.assign(item.mesh.material, { transparent: !solid, opacity: solid ? 1 : 0.3, depthWrite: solid });
+      item.edges.material = solid ? OUTLINE : FAINT_OUTLINE;
+      // New pieces are timed against the marks on what the step names beside them.
+      const timed = fresh.has(item.name) || (named.has(item.part) && around.intersectsBox(item.box));
+      const visible = step >= 0 && item.mesh.visible && item.marks.length > 0 && timed;
       for (const mark of item.marks) mark.visible = visible;
       marked ||= visible;
     }
@@ -255,6 +262,10 @@ class Viewer {
       this.play(false);
     }
     byId("play").disabled = byId("input").disabled = step >= 0;
+    // The eye goes above or below, to the side from which most of the step's pieces come.
+    const rise = (data.steps[step]?.moves ?? []).reduce((sum, move) => sum + Math.sign(move.way_out[0]?.[2] ?? 0), 0);
+    const height = Math.abs(this.camera.position.z - this.orbit.target.z);
+    this.camera.position.z = this.orbit.target.z + (rise < 0 ? -height : height);
     this.frame();
   }
 
@@ -273,11 +284,11 @@ class Viewer {
 
   frame() {
     const exploded = Number(byId("explode").value), { middle } = this.machine;
-    const ball = this.machine.boxOf(this.shown).getBoundingSphere(new THREE.Sphere());
-    const reach = (ball.radius * (1 + 0.7 * exploded) + 15) / Math.min(1, this.camera.aspect);
+    const ball = this.machine.boxOf(this.framed).getBoundingSphere(new THREE.Sphere());
+    const reach = (Math.max(ball.radius, 50) * (1 + 0.7 * exploded) + 10) / Math.min(1, this.camera.aspect);
     const way = this.camera.position.clone().sub(this.orbit.target).normalize();
     this.orbit.target.copy(ball.center).addScaledVector(ball.center.clone().sub(middle), 0.8 * exploded);
-    this.camera.position.copy(this.orbit.target).addScaledVector(way, 3.3 * reach);
+    this.camera.position.copy(this.orbit.target).addScaledVector(way, 3.8 * reach);
     this.orbit.update();
     this.redraw();
   }

@@ -20,7 +20,7 @@ LIMIT = 2**30
 """In bytes. Past it, the entries that were used longest ago are dropped."""
 _LIBRARIES = (
     *("cadquery", "cadquery-ocp", "numpy", "scipy", "shapely", "trimesh", "manifold3d"),
-    *("matplotlib", "ezdxf", "hershey-fonts", "cloudpickle"),
+    *("matplotlib", "ezdxf", "hershey-fonts", "cloudpickle", "opencv-python-headless"),
 )
 _TRIM_CHANCE, _TRIM_BYTES = 0.002, 2**25
 """The size is looked at now and then: about every 500 entries, and every so many bytes."""

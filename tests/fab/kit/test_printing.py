@@ -17,7 +17,7 @@ import trimesh
 from fab.kit.flats import flat_dxf
 from fab.kit.labels import DEPTH, labelled
 from fab.kit.packing import pack, plate_tasks
-from fab.meshes import solid_of
+from fab.meshes import polygons, solid_of
 from parts.shapes import box, cylinder
 
 SLICE = "--export-gcode", "--dont-arrange", "--gcode-label-objects"
@@ -43,8 +43,8 @@ def assert_apart_on_the_bed(meshes, bed):
     for mesh in meshes:
         assert mesh.is_volume and mesh.bounds[0, 2] == pytest.approx(0, abs=1e-3)
         assert (mesh.bounds[0] > -1e-3).all() and (mesh.bounds[1] < np.add(bed, 1e-3)).all()
-    hulls = [shapely.multipoints(mesh.vertices[:, :2]).convex_hull for mesh in meshes]
-    assert all(a.distance(b) > 3.9 for a, b in combinations(hulls, 2))
+    shadows = [shapely.MultiPolygon(polygons(solid_of(mesh).project())) for mesh in meshes]
+    assert all(a.distance(b) > 3.9 for a, b in combinations(shadows, 2))
 
 
 def test_the_plates_hold_every_printed_piece_once(kit):
@@ -73,6 +73,15 @@ def test_any_boxes_are_packed_closely(bed):
         names += own
     assert sorted(names) == sorted(meshes)
     assert len(plates) <= 2 + (sizes[:, :2] + 4).prod(axis=1).sum() / (0.75 * bed[0] * bed[1])
+
+
+def test_corners_nest_where_their_boxes_would_not(mesh_of):
+    corner = mesh_of(box((0, 150), (0, 150), (0, 5)).cut(box((20, 160), (20, 160), (-1, 6))))
+    (plate,) = pack({"infill": ["corner"] * 3}, {"corner": corner}, (220, 220, 250))
+    (task,) = plate_tasks([plate], {"corner": corner})
+    meshes = [mesh for _, mesh in pieces_on(io.BytesIO(*task.work().values()))]
+    assert len(meshes) == 3
+    assert_apart_on_the_bed(meshes, (220, 220, 250))
 
 
 def test_prusa_slicer_slices_a_whole_kit_with_about_the_filament_foretold(example_kit, tmp_path):
