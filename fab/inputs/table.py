@@ -29,6 +29,7 @@ NEWTON_METRES = {
 PIXELS = ("px", "pixels")
 INPUT_NAMES = ("angle", "input", "theta", "cam angle", "deg", "degrees")
 _UNITS = {*MM, *DEGREES, *PIXELS, *NEWTON_METRES}
+_CLOCK_UNITS = ("s", "sec", "seconds", "ms", "rpm")
 _UNIT = re.compile(rf"(.*?)(?:[\s_/,]+|\s*[(\[])({'|'.join(map(re.escape, _UNITS))})[)\]]?")
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error
 _GROUPED, _HUNDREDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}"), re.compile(r"-?[1-9]\d\d")
@@ -134,14 +135,18 @@ def rows_of(text: str, path: Path, remedy: str) -> Iterator[_Row]:
         raise InputError(f"{path}: line {reader.line_num} is not CSV. {remedy}") from error
 
 
+def _names(heading: str, unit: str) -> bool:
+    return unit in re.split(r"[\W_]+", heading)
+
+
 def _with_units(header: list[str], cells: list[str]) -> list[str]:
     """The header after another line of words. A line of units adds to it; any other replaces it."""
     units = [cell.strip("()[]-") for cell in cells]
     named = any(name_and_unit(unit)[1] for unit in units) or "" in header[:-1]
-    if len(header) != len(units) or named or not set(units) & _UNITS:
+    if len(header) != len(units) or named or not set(units) & {*_UNITS, *_CLOCK_UNITS}:
         return cells
     return [
-        f"{name} ({unit})" if unit and not name_and_unit(name)[1] else name
+        name if not unit or name_and_unit(name)[1] or _names(name, unit) else f"{name} ({unit})"
         for name, unit in zip(header, units, strict=True)
     ]
 

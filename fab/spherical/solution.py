@@ -128,9 +128,8 @@ class SphericalSolution:
             f"{math.degrees(abs(kit.chain.tilt)):.1f} degrees. Its shape is the same."
         )
         upright = replace(kit.chain, tilt=0j)
-        return replace(
-            kit, target=kit.target @ kit.chain.base, chain=upright, notices=(*kit.notices, notice)
-        )
+        notices = (*kit.notices, *[notice] * (math.degrees(abs(kit.chain.tilt)) >= 0.05))
+        return replace(kit, target=kit.target @ kit.chain.base, chain=upright, notices=notices)
 
     def assembly(self) -> Assembly:
         if len(self.chain.arcs) != KIT_LINKS:

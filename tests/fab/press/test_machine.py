@@ -112,6 +112,17 @@ def test_a_torque_log_is_compared_at_its_own_speed(made, log, tmp_path, columns)
     assert torque.aligned.rms == pytest.approx(5e-4, rel=0.1)
 
 
+@pytest.mark.parametrize(
+    ("heading", "scale"),
+    [("time_s,input_deg,torque_nm\ns,-,-", 1), ("Time,Angle,Torque\nms,deg,N m", 1000)],
+)
+def test_a_row_of_units_keeps_the_log_s_time(made, log, tmp_path, heading, scale):
+    rows = np.column_stack([log["s"] * scale, log["deg"], log["nm"]])
+    np.savetxt(tmp_path / "t.csv", rows, "%.6f", ",", header=heading, comments="")
+    comparison = fab.compare(made[1].folder, tmp_path / "t.csv")
+    assert comparison.ok and comparison.rpm == pytest.approx(90, rel=1e-3)
+
+
 def test_a_log_with_no_speed_is_held_to_the_design_s(made, log, tmp_path):
     pd.DataFrame({"input_deg": log["deg"], "torque_nm": log["nm"]}).to_csv(tmp_path / "t.csv")
     comparison = fab.compare(made[1].folder, tmp_path / "t.csv", tmp_path / "report")
