@@ -7,14 +7,17 @@ SYSTEM_LIBS := libgl1 libx11-6 libxrender1
 TOOLS := gcc libc6-dev gcc-avr avr-libc libsimavr-dev avrdude
 # The tests open the kit's page, and slice its plates.
 TOOLS += chromium chromium-driver prusa-slicer
-APT := $(if $(filter 0,$(shell id -u)),,sudo) apt-get
+# One at a time, since `test` sets up the tools and the environment side by side.
+APT = flock Makefile $(if $(filter 0,$(shell id -u)),,sudo) \
+	sh -c 'apt-get update && apt-get install -y --no-install-recommends $(1)'
 
 .PHONY: demo test lint benchmark tools firmware
 
 demo: $(READY)
 	$(BIN)/mechfab demo -o out/demo
 
-test: lint tools
+test:
+	$(MAKE) -j 2 lint tools
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(READY)
@@ -35,7 +38,7 @@ benchmark: $(READY) tools .venv/gearworks
 tools:
 	@{ command -v avr-gcc && command -v avrdude && command -v chromedriver && \
 		command -v prusa-slicer && test -d /usr/include/simavr; } >/dev/null || \
-		{ $(APT) update && $(APT) install -y --no-install-recommends $(TOOLS); }
+		$(call APT,$(TOOLS))
 
 .venv/gearworks: | $(READY)
 	$(PYTHON) -m venv $@
@@ -46,8 +49,8 @@ firmware: tools
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
-	$(PYTHON) -c 'import ensurepip' || { $(APT) update && $(APT) install -y python3-venv; }
+	$(PYTHON) -c 'import ensurepip' || $(call APT,python3-venv)
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	$(BIN)/python -c 'import cadquery' || { $(APT) update && $(APT) install -y $(SYSTEM_LIBS); }
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
+	$(BIN)/python -c 'import cadquery' || $(call APT,$(SYSTEM_LIBS))
 	touch $@

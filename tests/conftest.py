@@ -20,6 +20,21 @@ from fab.tables import write_numbers
 from hardware import emulation
 
 ROOT = Path(__file__).parent.parent
+_FIRST = (
+    *("chain/test_machine", "cam/test_rig", "test_bezier", "test_cli", "test_algebraic"),
+    *("flat/test_machines", "test_broken_kits", "test_spherical", "press/test_machine"),
+    *("wedge/test_machine", "test_docs", "rsrc/test_machine", "test_printing", "test_page"),
+)
+
+
+def pytest_collection_modifyitems(items):
+    """The files that build kits go first, so that neither process waits for the other's."""
+
+    def place(item):
+        name = item.path.with_suffix("").as_posix()
+        return next((k for k, end in enumerate(_FIRST) if name.endswith(f"/{end}")), len(_FIRST))
+
+    items.sort(key=place)
 
 
 @pytest.fixture(scope="session")
@@ -104,7 +119,7 @@ def built_once(shared, build_unpictured):
         with (shared / f"{name}.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not (shared / name).exists():
-                pictured = name in ("sound", "cam-roller", "clamp-regular")
+                pictured = name in ("sound", "cam-roller")
                 assert (fab.build if pictured else build_unpictured)(
                     solution, shared / name, **options
                 ).ok

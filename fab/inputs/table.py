@@ -142,7 +142,7 @@ def _names(heading: str, unit: str) -> bool:
 def _with_units(header: list[str], cells: list[str]) -> list[str]:
     """The header after another line of words. A line of units adds to it; any other replaces it."""
     units = [cell.strip("()[]-") for cell in cells]
-    named = any(name_and_unit(unit)[1] for unit in units) or "" in header[:-1]
+    named = any(name_and_unit(unit)[1] for unit in set(units) - _UNITS) or "" in header[:-1]
     if len(header) != len(units) or named or not set(units) & {*_UNITS, *_CLOCK_UNITS}:
         return cells
     return [

@@ -63,13 +63,14 @@ def test_exit_status_and_remedy(cli, root, tmp_path, arguments, status, message)
 def test_several_designs_get_a_folder_each_and_a_bad_one_stops_none(
     cli, root, example_kit, tmp_path
 ):
-    example_kit("cam-roller"), example_kit("clamp-regular")  # so that their parts are cached
-    names = ("cam-roller.toml", "absent.toml", "clamp-regular.toml")
-    result = cli("build", *(root / "examples" / name for name in names), "-o", tmp_path)
+    example_kit("cam-roller")  # so that its parts are cached
+    cam, fast = root / "examples/cam-roller.toml", tmp_path / "fast.toml"
+    fast.write_text(cam.read_text().replace("rpm = 90", "rpm = 91"))
+    result = cli("build", cam, "absent.toml", fast, "-o", tmp_path / "kits")
     assert result.exit_code == 2 and "1 of 3 failed" in result.output
-    kinds = {p.parent.name: json.loads(p.read_text())["kind"] for p in tmp_path.glob("*/sol*")}
-    assert kinds == {"cam-roller": "cam", "clamp-regular": "wedge-clamp"}
-    assert len(list(tmp_path.glob("*/kit.html"))) == 2
+    designs = {p.parent.name: json.loads(p.read_text())["design"] for p in tmp_path.rglob("sol*")}
+    assert {name: own["rpm"] for name, own in designs.items()} == {"cam-roller": 90, "fast": 91}
+    assert len(list(tmp_path.glob("kits/*/kit.html"))) == 2
 
 
 def test_several_designs_never_share_a_folder(cli, root, tmp_path):

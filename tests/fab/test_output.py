@@ -69,7 +69,7 @@ def test_a_solution_does_not_replace_a_kit(small_kit, tmp_path, root):
 )
 def test_a_build_that_stops_half_way_leaves_the_old_kit(small_kit, tmp_path, root, mishap, raised):
     def progress(task, done, total):
-        if task == "Making parts" and done == total:
+        if task == "Making parts" and done > 0:
             raise mishap
 
     shutil.copytree(small_kit.folder, tmp_path / "kit")
