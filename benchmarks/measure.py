@@ -19,11 +19,15 @@ _SAMPLE_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Cost:
-    """`megabytes` is the peak of the processes' summed resident memory, so shared pages recur."""
+    """`megabytes` is the peak of the processes' summed resident memory, so shared pages recur.
+
+    `seen` is when each line of the output first appeared.
+    """
 
     seconds: float
     megabytes: float
     output: str
+    seen: dict[str, float]
 
     def against(self, base: Cost) -> str:
         return (
@@ -34,7 +38,7 @@ class Cost:
 
 def measure(*arguments: object, **environment: str) -> Cost:
     """With an empty cache, unless MECHFAB_CACHE is given."""
-    command, peak = [sys.executable, *map(str, arguments)], 0
+    command, peak, seen = [sys.executable, *map(str, arguments)], 0, dict[str, float]()
     with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryFile("w+") as output:
         start, settings = time.perf_counter(), {**os.environ, "MECHFAB_CACHE": cache, **environment}
         child = subprocess.Popen(command, stdout=output, stderr=output, env=settings)
@@ -42,13 +46,15 @@ def measure(*arguments: object, **environment: str) -> Cost:
             with suppress(psutil.Error):
                 own = psutil.Process(child.pid)
                 peak = max(peak, sum(p.memory_info().rss for p in (own, *own.children())))
+            for line in os.pread(output.fileno(), 2**16, 0).decode(errors="replace").splitlines():
+                seen.setdefault(line, time.perf_counter() - start)
             with suppress(subprocess.TimeoutExpired):
                 child.wait(_SAMPLE_SECONDS)
         seconds = time.perf_counter() - start
         output.seek(0)
         if child.returncode:
             sys.exit(output.read())
-        return Cost(seconds, peak / 2**20, output.read())
+        return Cost(seconds, peak / 2**20, output.read(), seen)
 
 
 def build(*arguments: object, **environment: str) -> Cost:

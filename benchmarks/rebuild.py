@@ -6,7 +6,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import EXAMPLES, build, measure
+from benchmarks.measure import EXAMPLES, Cost, build, measure
 
 PEAR = (EXAMPLES / "pear.svg", "--width", 150, "--links", 6)
 _SOLVES = 9
@@ -17,6 +17,11 @@ def _edited(name: str, old: str, new: str, folder: Path) -> tuple[Path]:
     assert old in text
     (folder / name).write_text(text.replace(old, new), encoding="utf-8")
     return (folder / name,)
+
+
+def _geometry(cost: Cost) -> float:
+    """The seconds spent in making and checking the parts."""
+    return cost.seen["Plates and pictures ..."] - cost.seen["Making parts ..."]
 
 
 def _solving(folder: Path) -> None:
@@ -50,14 +55,18 @@ def main() -> None:
         ]
         for k, (first, changes) in enumerate(cases):
             cache = str(folder / f"cache-{k}")
-            cold = build(*first, MECHFAB_CACHE=cache).seconds
-            print(f"{Path(str(first[0])).name}: cold {cold:.1f} s", flush=True)
+            cold = build(*first, MECHFAB_CACHE=cache)
+            print(f"{Path(str(first[0])).name}: cold {cold.seconds:.1f} s", flush=True)
             for change, arguments in changes.items():
-                warm = build(*arguments, MECHFAB_CACHE=cache).seconds
-                print(f"  {change}: {warm:.1f} s, {cold / warm:.1f} times as fast", flush=True)
+                warm = build(*arguments, MECHFAB_CACHE=cache)
+                print(
+                    f"  {change}: {warm.seconds:.1f} s, {cold.seconds / warm.seconds:.1f} times as "
+                    f"fast; parts and check, {_geometry(cold) / _geometry(warm):.1f} times",
+                    flush=True,
+                )
             if first is PEAR:
                 alone = build(*first, MECHFAB_JOBS="1").seconds
-                print(f"  cold in one process: {alone:.1f} s, {alone / cold:.2f} times as long")
+                print(f"  cold in one process: {alone / cold.seconds:.2f} times as long")
 
 
 if __name__ == "__main__":
