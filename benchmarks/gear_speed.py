@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-_TURNS, _GEARS = 3, 8
+_TURNS, _GEARS = 5, 10
 
 
 def mechfab(folder: Path) -> None:

@@ -51,11 +51,9 @@ def spur_gear(gear: Gear, width: float = FACE, bore: float = 0.0) -> cq.Shape:
         *reversed(flank(1)),
         cq.Edge.makeThreePointArc(*root),
     ]
-    edges = [
-        edge.rotate((0, 0, 0), (0, 0, 1), 360 * k / gear.teeth)
-        for k in range(gear.teeth)
-        for edge in tooth
-    ]
+    own = cq.Compound.makeCompound(tooth)
+    turned = (own.rotate((0, 0, 0), (0, 0, 1), 360 * k / gear.teeth) for k in range(gear.teeth))
+    edges = [cq.Edge(edge.wrapped) for copy in turned for edge in copy]
     return finished([extruded(edges, 0, width)], [cylinder(bore, -1, width + 1)] if bore else [])
 
 

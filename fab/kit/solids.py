@@ -31,6 +31,7 @@ CHORD_ERROR = 0.01
 """The farthest that an STL strays from its solid, in mm."""
 FINE_CHORD_ERROR = 0.002
 ANGLE_ERROR = 0.5
+_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,16 @@ def step_of(shape: cq.Shape) -> bytes:
     return _bytes_of(lambda path: shape.exportStep(path, write_pcurves=False), "step")
 
 
-def mesh_of(shape: cq.Shape, chord: float = CHORD_ERROR) -> trimesh.Trimesh:
+def _stl_of(shape: cq.Shape, chord: float = CHORD_ERROR) -> bytes:
     stl = _bytes_of(lambda path: shape.exportStl(path, chord, ANGLE_ERROR, relative=False), "stl")
-    mesh = trimesh.load_mesh(io.BytesIO(stl), file_type="stl")
-    mesh.update_faces(mesh.nondegenerate_faces(1e-9))  # OCC leaves one at a cone's apex
-    return mesh
+    facets = np.frombuffer(stl, _FACET, offset=84)
+    corners = facets["corners"].astype(float)
+    facets = facets[trimesh.triangles.nondegenerate(corners, height=1e-9)]  # as at a cone's apex
+    return stl[:80] + len(facets).to_bytes(4, "little") + facets.tobytes()
+
+
+def mesh_of(shape: cq.Shape, chord: float = CHORD_ERROR) -> trimesh.Trimesh:
+    return trimesh.load_mesh(io.BytesIO(_stl_of(shape, chord)), file_type="stl")
 
 
 def files_of(shape: cq.Shape, kinds: Iterable[str]) -> dict[str, bytes]:
@@ -68,7 +74,7 @@ def files_of(shape: cq.Shape, kinds: Iterable[str]) -> dict[str, bytes]:
     if "step" in wanted:
         files["step"] = step_of(shape)
     if "stl" in wanted:
-        files["stl"] = export_stl(mesh_of(shape))
+        files["stl"] = _stl_of(shape)
     if "dxf" in wanted and (dxf := flat_dxf(mesh_of(shape))):
         files["dxf"] = dxf
     return files
