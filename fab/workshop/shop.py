@@ -22,7 +22,7 @@ from fab.workshop.recipes import digest, written
 from fab.workshop.store import Store
 
 MOST_JOBS = 8
-"""By default. Each takes up to a gigabyte."""
+"""By default. Each takes a gigabyte or more."""
 _POLL_SECONDS = 0.01
 T = TypeVar("T")
 
