@@ -15,10 +15,10 @@ from fab.kit.format import Kit, load_kit
 from fab.kit.packing import PrintPlate, by_infill, pack, plate_tasks
 from fab.page.page import write_page
 from fab.plots import write_plot
-from fab.progress import Progress
+from fab.progress import Progress, silent
 from fab.rig.export import write_rig
 from fab.tables import write_numbers
-from fab.workshop.shop import Task, Workshop
+from fab.workshop.shop import Begun, Task, Workshop
 
 
 def build_into(folder: Path, solution: Solution, shop: Workshop, progress: Progress) -> Report:
@@ -28,7 +28,7 @@ def build_into(folder: Path, solution: Solution, shop: Workshop, progress: Progr
         assembly = solution.assembly()
         progress("Laying out", 1, 1)
         inputs, scale = solution.motion()["input_deg"], solution.design.print.scale
-        whole = export.export(assembly, inputs, scale, folder, shop, progress)
+        whole = shop.begin([export.export(assembly, inputs, scale, folder, shop, progress)])
     except ValueError as error:  # how parts refuse their dimensions
         raise DesignError(
             f"The parts cannot be made: {error}. Try another size, or a larger printer."
@@ -51,13 +51,13 @@ def finish(
     solution: Solution,
     report: Report,
     plates: list[PrintPlate],
-    whole: Task,
+    whole: Begun,
     shop: Workshop,
     progress: Progress,
 ) -> None:
     """The files that nothing reads back: assembly.step, the plates, the pictures and the page."""
     plot = Task(partial(write_plot, solution, kit.folder), local=True)
-    tasks = [plot, whole, *pictures.picture_tasks(kit), *plate_tasks(plates, kit.meshes)]
-    for files in shop.run(tasks, "Plates and pictures", progress)[1:]:
+    tasks = [plot, *pictures.picture_tasks(kit), *plate_tasks(plates, kit.meshes)]
+    for files in shop.run(tasks, "Plates and pictures", progress)[1:] + whole("", silent):
         write_files(kit.folder, files)
     write_page(kit, solution.headline(), report, plates)

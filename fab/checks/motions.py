@@ -91,10 +91,11 @@ class Motions:
 
     def _boxes(self, item: str) -> np.ndarray:
         """For each step from pose to pose, a box (low, high) that holds the item all the way."""
-        corners = np.array(list(product(*np.reshape(self.kit.home[item].bounding_box(), (2, 3)).T)))
-        moved = self.kit.moved(item)
-        points = corners @ moved[:, :3, :3].transpose(0, 2, 1) + moved[:, None, :3, 3]
-        low, high = points.min(axis=1), points.max(axis=1)
+        box, moved = self.kit.boxes[item], self.kit.moved(item)[:, :3]
+        corners = np.array(list(product(*box.T)))
+        middle = moved @ [*box.mean(axis=0), 1]
+        half = np.abs(moved[:, :, :3]) @ (box[1] - box[0]) / 2
+        low, high = middle - half, middle + half
         path = self.path(self.kit.manifest.ground, self.kit.items[item].body)
         slack = np.diff(travel(self.kit, corners, path))[:, None] / 2 * np.ones(3)
         # Turns about parallel axes move nothing along them, and a slide is linear between poses.

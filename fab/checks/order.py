@@ -116,11 +116,10 @@ def _blocked(kit: Kit, way: Way, route: tuple[Vec, ...]) -> Iterator[tuple[str, 
                 yield a, b
 
 
-def clear_ways(kit: Kit, number: int, ways: Sequence[Way]) -> Iterator[Fault]:
-    for way in ways:
-        if all(any(_blocked(kit, way, route)) for route in way.routes):
-            problem = f"the second is in the first's way in step {number}"
-            yield from (Fault("order", pair, problem) for pair in _blocked(kit, way, way.routes[0]))
+def clear_way(kit: Kit, number: int, way: Way) -> Iterator[Fault]:
+    if all(any(_blocked(kit, way, route)) for route in way.routes):
+        problem = f"the second is in the first's way in step {number}"
+        yield from (Fault("order", pair, problem) for pair in _blocked(kit, way, way.routes[0]))
 
 
 def each_once(kit: Kit) -> Iterator[Fault]:

@@ -90,8 +90,9 @@ def _tasks(kit: Kit, motions: Motions) -> Iterator[tuple[object, Task]]:
             kit.identity([contact.a, contact.b], moving=True), holding.closed, motions, contact
         )
     for number, ways in order.ways_in(kit):
-        names = [name for way in ways for name in (*way.items, *way.past)]
-        yield task((kit.identity(names), sprung), order.clear_ways, number, ways)
+        for way in (way for way in ways if way.past):
+            about = kit.identity([*way.items, *way.past])
+            yield task((about, sprung), order.clear_way, number, way)
     if manifest.belts or sprung:
         whole = kit.identity(list(kit.items), moving=True), manifest.belts, manifest.contacts
         yield task(whole, springs.springs_clear)

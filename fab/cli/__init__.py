@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from fab.cli import calibrate, files, kits, part, rig
+from fab.workshop.garbage import collect_less
 
 app = typer.Typer(
     help="A drawing or a motion in, a checked, printable mechanism out.",
@@ -54,5 +55,6 @@ def _start(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
+    collect_less()
     # Unwind on a polite kill, as on Ctrl-C, so that no scratch folder or live motor is left.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

@@ -7,6 +7,7 @@ import pickle
 import sys
 from pathlib import Path
 
+from fab.workshop.garbage import collect_less
 from fab.workshop.store import write_whole
 
 WORK = "work"
@@ -26,11 +27,16 @@ def result_path(batch: Path, number: int) -> Path:
 
 def main() -> None:
     """An error ends it. The build then does the work itself, and meets the same error."""
+    collect_less()
     for module in sys.argv[1:]:
         importlib.import_module(module)
     for line in sys.stdin.buffer:
         batch = Path(line.decode().rstrip("\n"))
-        for number, work in pickle.loads((batch / WORK).read_bytes()).items():
+        try:
+            works = (batch / WORK).read_bytes()
+        except FileNotFoundError:  # all of it was claimed, and what it is about may be gone
+            continue
+        for number, work in pickle.loads(works).items():
             if claim(batch, number):
                 write_whole(result_path(batch, number), pickle.dumps(work()))
 

@@ -25,6 +25,8 @@ MOST_JOBS = 8
 """By default. Each takes a gigabyte or more."""
 _POLL_SECONDS = 0.01
 T = TypeVar("T")
+Begun = Callable[[str, Progress], list[Any]]
+"""Called once, with a title for its progress, it does what is left and gives each task's result."""
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,8 @@ class Workshop:
         self.store, self.scratch = Store(), Path()
         self.helpers: list[subprocess.Popen[bytes]] = []
 
-    def _offer(self, works: dict[int, Callable[[], Any]], of: int) -> Path | None:
-        if of < 2 or not self.helpers:
+    def _offer(self, works: dict[int, Callable[[], Any]]) -> Path | None:
+        if not works or not self.helpers:
             return None
         batch = Path(tempfile.mkdtemp(dir=self.scratch))
         (batch / helper.WORK).write_bytes(written(works))
@@ -65,33 +67,44 @@ class Workshop:
                 process.stdin.write(f"{batch}\n".encode())
         return batch
 
-    def _results(self, tasks: dict[int, Task]) -> Iterator[tuple[int, bytes]]:
-        works, theirs = {k: task.work for k, task in tasks.items()}, []
-        batch = self._offer({k: works[k] for k in works if not tasks[k].local}, len(works))
-        for number, work in works.items():
+    def _results(self, tasks: dict[int, Task], batch: Path | None) -> Iterator[tuple[int, bytes]]:
+        theirs = []
+        for number, task in tasks.items():
             if batch is None or helper.claim(batch, number):
-                yield number, pickle.dumps(work())
+                yield number, pickle.dumps(task.work())
             else:
                 theirs.append((number, helper.result_path(batch, number)))
             while theirs and theirs[0][1].exists():
                 yield theirs[0][0], theirs.pop(0)[1].read_bytes()
+        if batch:
+            (batch / helper.WORK).unlink()
         for number, path in theirs:
             while not path.exists() and all(process.poll() is None for process in self.helpers):
                 time.sleep(_POLL_SECONDS)
-            yield number, path.read_bytes() if path.exists() else pickle.dumps(works[number]())
+            yield number, path.read_bytes() if path.exists() else pickle.dumps(tasks[number].work())
 
-    def run(self, tasks: Sequence[Task], title: str = "", progress: Progress = silent) -> list[Any]:
-        """Each one's result. They are started in order, so the slowest should come first."""
-        progress(title, 0, len(tasks))
+    def begin(self, tasks: Sequence[Task]) -> Begun:
+        """The helpers start on them now, in order, so the slowest should come first."""
         keys = {k: task.key or digest(task.work) for k, task in enumerate(tasks) if not task.local}
         results = {k: found for k, key in keys.items() if (found := self.store.get(key))}
-        for k, result in self._results({k: t for k, t in enumerate(tasks) if k not in results}):
-            results[k] = result
-            if k in keys:
-                self.store.put(keys[k], result)
-            progress(title, len(results), len(tasks))
-        progress(title, len(tasks), len(tasks))
-        return [pickle.loads(results[k]) for k in range(len(tasks))]
+        left = {k: task for k, task in enumerate(tasks) if k not in results}
+        batch = self._offer({k: task.work for k, task in left.items() if not task.local})
+
+        def finish(title: str, progress: Progress) -> list[Any]:
+            progress(title, 0, len(tasks))
+            for k, result in self._results(left, batch):
+                results[k] = result
+                if k in keys:
+                    self.store.put(keys[k], result)
+                progress(title, len(results), len(tasks))
+            progress(title, len(tasks), len(tasks))
+            return [pickle.loads(results[k]) for k in range(len(tasks))]
+
+        return finish
+
+    def run(self, tasks: Sequence[Task], title: str = "", progress: Progress = silent) -> list[Any]:
+        """Each one's result."""
+        return self.begin(tasks)(title, progress)
 
 
 def remembered(work: Callable[[], T], key: str | None = None) -> T:
@@ -125,7 +138,7 @@ def staffed(*modules: str) -> Iterator[Workshop]:
                     stdin=subprocess.PIPE,
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,
-                    env={**os.environ, "PYTHONPATH": paths},
+                    env={**os.environ, "PYTHONPATH": paths, "TMPDIR": str(shop.scratch)},
                 )
                 shop.helpers.append(stack.enter_context(process))
                 stack.callback(process.kill)

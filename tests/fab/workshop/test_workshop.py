@@ -4,18 +4,24 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
+import cloudpickle
 import pytest
 
 import fab
+from fab.progress import silent
 from fab.workshop import store
 from fab.workshop.recipes import digest
 from fab.workshop.shop import Task, Workshop, remembered, staffed
 from fab.workshop.store import Store
 from parts.printer import Printer
+
+cloudpickle.register_pickle_by_value(sys.modules[__name__])  # a helper cannot import this file
 
 
 @pytest.fixture(autouse=True)
@@ -23,6 +29,13 @@ def cache(no_cache_for_patched_code, monkeypatch, tmp_path):
     monkeypatch.setenv("MECHFAB_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("MECHFAB_JOBS", "2")
     return tmp_path / "cache"
+
+
+def appears(path):
+    deadline = time.monotonic() + 60
+    while not path.exists() and time.monotonic() < deadline:
+        time.sleep(0.01)
+    return path.exists()
 
 
 def pair(folder, in_helper):
@@ -33,9 +46,7 @@ def pair(folder, in_helper):
         if os.getpid() != ours:
             begun.touch()
             return in_helper()
-        deadline = time.monotonic() + 60
-        while not begun.exists() and time.monotonic() < deadline:
-            time.sleep(0.01)
+        appears(begun)
         return "here"
 
     return [Task(work, "first", local=True), Task(work, "second")]
@@ -54,6 +65,36 @@ def test_what_a_helper_drops_is_done_here(tmp_path, mishap):
         assert shop.run(pair(tmp_path, mishap)) == ["here", "here"]
         assert (tmp_path / "begun").exists()
         assert shop.run([Task(partial(abs, -k)) for k in range(3)]) == [0, 1, 2]
+
+
+def test_a_busy_helper_passes_over_a_batch_that_is_done(tmp_path):
+    """Such a batch may be about a kit that has since been moved, and would not load."""
+    begun, go = tmp_path / "begun", tmp_path / "go"
+
+    class Stale:
+        def __reduce__(self):
+            return open, (tmp_path / "gone",)
+
+    with staffed() as shop:
+        early = shop.begin([Task(lambda: begun.touch() or (appears(go) and os.getpid()))])
+        assert appears(begun)
+        assert shop.run([Task(partial(bool, Stale()))]) == [True]
+        go.touch()
+        (tmp_path / "next").mkdir()
+        assert shop.run(pair(tmp_path / "next", os.getpid)) == ["here", shop.helpers[0].pid]
+        assert early("", silent) == [shop.helpers[0].pid]
+
+
+def test_a_helper_that_is_stopped_at_work_leaves_no_files(tmp_path):
+    def work():
+        (tmp_path / "place").write_text(tempfile.mkdtemp())
+        (tmp_path / "begun").touch()
+        time.sleep(60)
+
+    with staffed() as shop:
+        shop.begin([Task(work)])
+        assert appears(tmp_path / "begun")
+    assert not Path((tmp_path / "place").read_text()).exists()
 
 
 def test_an_error_is_raised_as_itself_and_not_remembered(cache):
