@@ -8,7 +8,12 @@ import gc
 _NEW_OBJECTS = 50_000
 
 
+def _last_collection() -> None:
+    gc.collect()  # manifold3d reports any solid that is not freed as a leak
+    gc.freeze()
+
+
 def collect_less() -> None:
     """The libraries make many lasting objects, and searching them slows every start and exit."""
     gc.set_threshold(_NEW_OBJECTS)
-    atexit.register(gc.freeze)
+    atexit.register(_last_collection)
