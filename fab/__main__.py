@@ -1,3 +1,3 @@
-from fab.cli import app
+from fab.cli import main
 
-app(prog_name="mechfab")
+main()

@@ -55,6 +55,11 @@ def _start(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    collect_less()
     # Unwind on a polite kill, as on Ctrl-C, so that no scratch folder or live motor is left.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+
+
+def main() -> None:
+    """The command as a process of its own."""
+    collect_less()
+    app(prog_name="mechfab")

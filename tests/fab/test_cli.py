@@ -120,11 +120,11 @@ def test_an_install_from_git_builds_runs_and_reports_the_demo_with_progress_bars
     source = f"git+{repository.as_uri()}"
     python("-m", "pip", "install", *offline, "--target", tmp_path / "site", source)
     shutil.rmtree(repository)
-    assert "mechfab = fab.cli:app" in next(tmp_path.rglob("entry_points.txt")).read_text()
+    assert "mechfab = fab.cli:main" in next(tmp_path.rglob("entry_points.txt")).read_text()
     assert len(list((tmp_path / "site").rglob("template.toml"))) == len(KINDS) + 1
     terminal = {"TTY_COMPATIBLE": "1", "FORCE_COLOR": "1", "TERM": "xterm", "PYTHONUTF8": "1"}
     environment = {**os.environ, **terminal, "PYTHONPATH": str(tmp_path / "site")}
-    script = "import fab.cli, parts; print(fab.__file__, parts.__file__); fab.cli.app()"
+    script = "import fab.cli, parts; print(fab.__file__, parts.__file__); fab.cli.main()"
     done = python(
         "-c", script, "demo", "-o", "kit", cwd=tmp_path, env=environment, encoding="utf-8"
     )
