@@ -28,11 +28,12 @@ def build_into(folder: Path, solution: Solution, shop: Workshop, progress: Progr
         assembly = solution.assembly()
         progress("Laying out", 1, 1)
         inputs, scale = solution.motion()["input_deg"], solution.design.print.scale
-        whole = shop.begin([export.export(assembly, inputs, scale, folder, shop, progress)])
+        whole_step = export.export(assembly, inputs, scale, folder, shop, progress)
     except ValueError as error:  # how parts refuse their dimensions
         raise DesignError(
             f"The parts cannot be made: {error}. Try another size, or a larger printer."
         ) from error
+    whole = shop.begin([whole_step])
     kit = load_kit(folder)
     report = check_kit(kit, progress, shop)
     if not report.ok:

@@ -64,7 +64,7 @@ def pens_take_turns(kit: Kit) -> Iterator[Fault]:
         path = np.einsum("nij,nj->ni", back[:, :3, :3], kit.tip(pen)) + back[:, :3, 3]
         drawing, gap = (segment == number) & (down == 1), path[:, 2] - writing.height
         yield from _strays(kit, pen.item, path, drawing)
-        x0, y0, _, x1, y1, _ = kit.home[writing.sheet].bounding_box()
+        (x0, y0, _), (x1, y1, _) = kit.boxes[writing.sheet]
         over = shapely.contains_xy(shapely.box(x0, y0, x1, y1), *path[:, :2].T)
         for wrong, problem in (
             (drawing & (np.abs(gap) > PEN_ERROR), "is not on the sheet during its segment"),

@@ -73,24 +73,24 @@ def _moves(kit: Kit) -> Iterator[tuple[int, Move, list[str]]]:
             present += move.items
 
 
-def ways_in(kit: Kit) -> Iterator[tuple[int, list[Way]]]:
-    """By step. A move that states no way may come straight in along any of its own axes."""
-    ways, seen = defaultdict[int, list[Way]](list), set[str]()
+def ways_in(kit: Kit) -> Iterator[tuple[int, Way]]:
+    """Each with its step. A move that states no way may come straight in along any of its axes."""
+    seen = set[str]()
     for number, move, present in _moves(kit):
         inserts = [name for name in move.items if kit.items[name].part.startswith(_INSERTS)]
-        ways[number] += _pockets(kit, [name for name in inserts if name not in seen])
+        for way in _pockets(kit, [name for name in inserts if name not in seen]):
+            yield number, way
         seen.update(inserts)
         for name, offset in (move.aside or {}).items():
             others = [other for other in present if other != name]
-            ways[number].append(_way(kit, [name], ((offset,),), others))
+            yield number, _way(kit, [name], ((offset,),), others)
         if move.way_out and move.items:
             way = _way(kit, move.items, (move.way_out,), present)
             past = dict.fromkeys((*way.past, *(move.aside or ())))
-            ways[number].append(replace(way, past=tuple(past), aside=move.aside))
+            yield number, replace(way, past=tuple(past), aside=move.aside)
         elif len(inserts) < len(move.items):
             routes = _straight(kit, move.items[0], _LEAST_WAY)
-            ways[number].append(_way(kit, move.items, routes, present))
-    return iter(ways.items())
+            yield number, _way(kit, move.items, routes, present)
 
 
 def _along(route: tuple[Vec, ...]) -> np.ndarray:

@@ -89,8 +89,8 @@ def _tasks(kit: Kit, motions: Motions) -> Iterator[tuple[object, Task]]:
         yield task(
             kit.identity([contact.a, contact.b], moving=True), holding.closed, motions, contact
         )
-    for number, ways in order.ways_in(kit):
-        for way in (way for way in ways if way.past):
+    for number, way in order.ways_in(kit):
+        if way.past:
             about = kit.identity([*way.items, *way.past])
             yield task((about, sprung), order.clear_way, number, way)
     if manifest.belts or sprung:

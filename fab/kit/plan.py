@@ -26,16 +26,16 @@ def _tiles(kit: Kit, plate: str) -> list[str]:
 
 def _draw(axes: Axes, kit: Kit, tiles: list[str], items: list[str], belts: list[Belt]) -> None:
     """Tiles and shafts are named, the tiles in italics."""
-    _, _, low, _, _, _ = kit.home[tiles[0]].bounding_box()
-    for name in (*tiles, *sorted(items, key=lambda name: kit.home[name].bounding_box()[5])):
-        part, box = kit.manifest.parts[kit.items[name].part], kit.home[name].bounding_box()
+    low = kit.boxes[tiles[0]][0, 2]
+    for name in (*tiles, *sorted(items, key=lambda name: kit.boxes[name][1, 2])):
+        part, (bottom, top) = kit.manifest.parts[kit.items[name].part], kit.boxes[name][:, 2]
         shape = shapely.MultiPolygon(polygons(kit.home[name].project().simplify(0.05)))
         colour = (*COLOURS[part.role], 0.3 if name in tiles else 0.6)
         plot_polygon(shape, axes, False, facecolor=colour, edgecolor="0.25", linewidth=0.4)
         if name in tiles:
             x, y = shape.point_on_surface().coords[0]
             axes.text(x, y, name, ha="center", fontsize=9, color="0.2", style="italic", zorder=6)
-        elif part.role == "layshaft" and box[2] < low and box[5] > low + HOUSING:
+        elif part.role == "layshaft" and bottom < low and top > low + HOUSING:
             x, y = kit.poses[name][0, :2, 3]
             axes.text(x, y, name, ha="center", fontsize=8, bbox=_LABEL, zorder=6)
     for belt in belts:
@@ -53,7 +53,7 @@ def plan(kit: Kit) -> dict[str, bytes]:
     if not chassis:
         return {}
     heights = {
-        name: kit.home[name].bounding_box()[2::3]
+        name: kit.boxes[name][:, 2]
         for name, item in kit.items.items()
         if name not in (*chassis, *roof)
         and (kit.manifest.parts[item.part].printed or item.part.startswith(("rail", "motor")))
@@ -62,11 +62,7 @@ def plan(kit: Kit) -> dict[str, bytes]:
     views = {
         "On the chassis": (chassis, 0, ceiling),
         "Under it, still seen from above. Grey discs are feet": (chassis, -np.inf, -HOUSING),
-        **(
-            {"The roof, from above": (roof, kit.home[roof[0]].bounding_box()[2] - 8, np.inf)}
-            if roof
-            else {}
-        ),
+        **({"The roof, from above": (roof, kit.boxes[roof[0]][0, 2] - 8, np.inf)} if roof else {}),
     }
     figure = Figure(figsize=(10 * len(views), 10), layout="constrained")
     panels = figure.subplots(1, len(views), sharex=True, sharey=True)
